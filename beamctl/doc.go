@@ -1,0 +1,2 @@
+// Package beamctl chooses the beams that sensors hold next.
+package beamctl

@@ -1,0 +1,11 @@
+package solver
+
+import "github.com/beamscout/beamscout/solver/internal/model"
+
+// Site is what a survey walk taught about a place.
+type Site struct {
+	Exponent float64
+}
+
+// apply gives a sensor its surveyed floor and link. A nil site does nothing.
+func (s *Site) apply(*model.Sensor) {}

@@ -1,0 +1,132 @@
+package solver
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/beamscout/beamscout/rss"
+	"github.com/beamscout/beamscout/solver/internal/model"
+)
+
+// Tracker follows the emitters of one frequency through time, in bounded
+// memory. Times are seconds on one clock; a log without times can count slots.
+// One goroutine uses it at a time.
+type Tracker struct {
+	cfg     Config
+	method  method
+	windows []*window // by name
+	heard   map[string]hearsay
+	steps   int
+	last    Result
+	active  []*model.Sensor
+}
+
+// hearsay is a neighbour's result, and the step at which it came.
+type hearsay struct {
+	result Result
+	step   int
+}
+
+// NewTracker returns a tracker that knows no sensor yet.
+func NewTracker(cfg Config) (*Tracker, error) {
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	cfg = cfg.withDefaults()
+	return &Tracker{cfg: cfg, method: newMethod(cfg), heard: map[string]hearsay{}}, nil
+}
+
+// Config returns the settings, with the defaults filled in.
+func (t *Tracker) Config() Config { return t.cfg }
+
+// SetSensor adds a sensor or updates it. One that has moved, turned or changed
+// its array loses its readings, as they no longer belong to it.
+func (t *Tracker) SetSensor(s Sensor) error {
+	if err := s.Validate(); err != nil {
+		return err
+	}
+	i, known := t.find(s.Name)
+	if !known {
+		if len(t.windows) == MaxSensors {
+			return errTooManySensors()
+		}
+		t.windows = slices.Insert(t.windows, i, &window{})
+	}
+	t.windows[i].set(s, t.cfg.Site)
+	return nil
+}
+
+// RemoveSensor forgets a sensor, its readings, and what it said as a peer.
+func (t *Tracker) RemoveSensor(name string) {
+	if i, known := t.find(name); known {
+		t.windows = slices.Delete(t.windows, i, i+1)
+	}
+	delete(t.heard, name)
+}
+
+// Add takes in a reading, and keeps none of its memory. One with faults, or
+// older than its sensor's whole window, is ignored.
+func (t *Tracker) Add(r rss.Reading) error {
+	i, known := t.find(r.Sensor)
+	if !known {
+		return unknownSensor(r.Sensor)
+	}
+	if r.Faults != 0 {
+		return nil
+	}
+	w := t.windows[i]
+	if err := w.sensor.Check(r); err != nil {
+		return err
+	}
+	w.add(r, t.cfg.Window)
+	return nil
+}
+
+// Hear takes in the newest result of a neighbouring peer, for the consensus of
+// the next steps. It is forgotten after a window of steps without another.
+func (t *Tracker) Hear(neighbour string, r Result) {
+	r.Emitters = slices.Clone(r.Emitters)
+	t.heard[neighbour] = hearsay{result: r, step: t.steps}
+}
+
+// Step solves the readings in the window and returns the emitters at a time.
+func (t *Tracker) Step(timeS float64) Result {
+	t.steps++
+	t.active = t.active[:0]
+	for _, w := range t.windows {
+		if w.expire(timeS, t.cfg.Window); len(w.model.Rows) > 0 {
+			t.active = append(t.active, &w.model)
+		}
+	}
+	var heard []Result
+	maps.DeleteFunc(t.heard, func(_ string, h hearsay) bool { return t.steps-h.step > t.cfg.Window })
+	for _, name := range slices.Sorted(maps.Keys(t.heard)) {
+		heard = append(heard, t.heard[name].result)
+	}
+	if len(t.active) == 0 {
+		t.last = Result{Reason: reasonNoReadings, Exponent: t.cfg.Exponent, Area: cmp.Or(t.cfg.Area, t.last.Area)}
+		return t.last
+	}
+	t.last = t.method.step(t.active, timeS, heard)
+	strongestFirst(t.last.Emitters)
+	return t.last
+}
+
+// Result returns what the last Step returned.
+func (t *Tracker) Result() Result { return t.last }
+
+// Belief returns the posterior after the last Step, with a view for each array
+// that took part in it.
+func (t *Tracker) Belief() Belief {
+	if len(t.active) == 0 {
+		return Belief{}
+	}
+	return t.method.belief(t.active)
+}
+
+func (t *Tracker) find(name string) (int, bool) {
+	return slices.BinarySearchFunc(t.windows, name, func(w *window, name string) int {
+		return cmp.Compare(w.sensor.Name, name)
+	})
+}
