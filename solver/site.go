@@ -9,3 +9,6 @@ type Site struct {
 
 // apply gives a sensor its surveyed floor and link. A nil site does nothing.
 func (s *Site) apply(*model.Sensor) {}
+
+// shadowing returns the logarithm of the excess gain between two points.
+func (s *Site) shadowing(_, _, _, _ float64) float64 { return 0 }
