@@ -1,0 +1,172 @@
+package uplink
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// ReadingsStream is the JetStream stream that stores every Batch.
+const ReadingsStream = "BEAMSCOUT_READINGS"
+
+const (
+	batchBytes   = 32 << 10
+	batchGap     = 10 * time.Millisecond // with batchBytes, keeps a backlog under the centre's rate limit
+	retryGap     = 250 * time.Millisecond
+	shortestWait = time.Second
+	longestWait  = 32 * time.Second
+)
+
+// forwarder moves the queue to the stream, one batch at a time.
+//
+// Each batch is stored only if the node's last stored batch is still the one
+// that the forwarder knows: JetStream's compare-and-set. After any doubt it
+// reads that batch back, and goes on from the reading after it. So nothing is
+// stored twice, however long an outage lasts, and no duplicate window is needed.
+type forwarder struct {
+	*Client
+	subject   string
+	synced    bool
+	lastSeq   uint64 // the stream's number for this node's last batch
+	described []byte
+	wait      time.Duration // for an answer; it grows on a slow link
+	readings  []byte
+	msg       nats.Msg
+}
+
+func (c *Client) forward(ctx context.Context) {
+	f := forwarder{Client: c, subject: Subject(KindReadings, c.cfg.Site, c.name), wait: shortestWait}
+	f.msg = nats.Msg{Subject: f.subject, Header: nats.Header{jetstream.ExpectedLastSubjSeqHeader: {""}}}
+	pause := time.NewTimer(0)
+	defer pause.Stop()
+	for {
+		more, err := f.step(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		c.setLink(err)
+		gap, wake := batchGap, c.wake
+		if err != nil {
+			f.synced, f.described, gap = false, nil, retryGap
+		}
+		if err != nil || more {
+			pause.Reset(gap)
+			wake = nil
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-pause.C:
+		case <-wake:
+		}
+	}
+}
+
+// step sends at most one batch, and reports whether there may be more.
+func (f *forwarder) step(ctx context.Context) (more bool, err error) {
+	if !f.conn.IsConnected() {
+		return false, nats.ErrDisconnected
+	}
+	if err := f.describe(ctx); err != nil {
+		return false, err
+	}
+	if !f.synced {
+		if err := f.resume(ctx); err != nil {
+			return false, err
+		}
+	}
+	var b Batch
+	f.readings = f.readings[:0]
+	b.Run, b.Seq = f.queue.Peek(batchBytes, func(record []byte) { f.readings = append(append(f.readings, record...), ',') })
+	if len(f.readings) == 0 {
+		f.mu.Lock()
+		close(f.idle)
+		f.idle = make(chan struct{})
+		f.mu.Unlock()
+		return false, nil
+	}
+	b.Backlog, b.SentS = b.Run != f.queue.Run(), uptimeS(f.start)
+	f.msg.Data = append(b.appendHead(append(f.msg.Data[:0], opening...)), f.readings[:len(f.readings)-1]...)
+	f.msg.Data = append(f.msg.Data, "]}"...)
+	f.msg.Header[jetstream.ExpectedLastSubjSeqHeader][0] = strconv.FormatUint(f.lastSeq, 10)
+	if f.lastSeq, err = f.store(ctx, &f.msg); err != nil {
+		return false, err
+	}
+	f.queue.Ack(b.Run, b.Seq)
+	return true, nil
+}
+
+// describe stores the description if it is new, so that it precedes the readings.
+func (f *forwarder) describe(ctx context.Context) error {
+	f.mu.Lock()
+	description := f.description
+	f.mu.Unlock()
+	if bytes.Equal(description, f.described) {
+		return nil
+	}
+	_, err := f.store(ctx, &nats.Msg{Subject: Subject(KindDescription, f.cfg.Site, f.name), Data: description})
+	f.described = description
+	return err
+}
+
+// resume reads back the node's last stored batch, and takes it as acknowledged.
+func (f *forwarder) resume(ctx context.Context) error {
+	reply, err := f.request(ctx, &nats.Msg{Subject: "$JS.API.DIRECT.GET." + ReadingsStream + "." + f.subject})
+	if err != nil {
+		return err
+	}
+	if reply.Header.Get("Status") == "404" {
+		f.lastSeq, f.synced = 0, true
+		return nil
+	}
+	if f.lastSeq, err = strconv.ParseUint(reply.Header.Get(jetstream.SequenceHeader), 10, 64); err != nil {
+		return fmt.Errorf("the stream gave no last batch: %s", reply.Header.Get("Description"))
+	}
+	if last := (Batch{}); Decode(reply.Data, &last) == nil {
+		f.queue.Ack(last.Run, last.Seq)
+	}
+	f.synced = true
+	return nil
+}
+
+// store publishes to a stream, and returns the message's number there.
+func (f *forwarder) store(ctx context.Context, msg *nats.Msg) (uint64, error) {
+	reply, err := f.request(ctx, msg)
+	if err != nil {
+		return 0, err
+	}
+	var ack struct {
+		Seq   uint64              `json:"seq"`
+		Error *jetstream.APIError `json:"error"`
+	}
+	switch err := json.Unmarshal(reply.Data, &ack); {
+	case ack.Error != nil:
+		return 0, ack.Error
+	case err != nil || ack.Seq == 0:
+		return 0, errors.New("the answer is not a stream's acknowledgement")
+	}
+	return ack.Seq, nil
+}
+
+func (f *forwarder) request(ctx context.Context, msg *nats.Msg) (*nats.Msg, error) {
+	ctx, cancel := context.WithTimeout(ctx, f.wait)
+	defer cancel()
+	began := time.Now()
+	reply, err := f.conn.RequestMsgWithContext(ctx, msg)
+	switch {
+	case err == nil && msg == &f.msg:
+		f.wait = min(max(4*time.Since(began), shortestWait), longestWait)
+	case errors.Is(err, context.DeadlineExceeded) && msg == &f.msg:
+		f.wait = min(2*f.wait, longestWait)
+	case errors.Is(err, context.DeadlineExceeded):
+		f.wait = min(f.wait+shortestWait/4, longestWait) // small requests go unanswered while a cluster elects
+	}
+	return reply, err
+}
