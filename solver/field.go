@@ -1,17 +1,111 @@
 package solver
 
-import "github.com/beamscout/beamscout/solver/internal/model"
+import (
+	"fmt"
+	"slices"
 
-type fieldMethod struct{ cfg Config }
+	"github.com/beamscout/beamscout/solver/internal/field"
+	"github.com/beamscout/beamscout/solver/internal/model"
+)
 
-func newFieldMethod(c Config) *fieldMethod { return &fieldMethod{cfg: c} }
+// fieldMethod speaks for package field in the solver's units and words.
+type fieldMethod struct {
+	cfg     Config
+	tracker *field.Tracker
+	// last is the outcome of the last step that had an array.
+	last field.Outcome
+	// Without any array each step is a solve of its own, which the roster ties into tracks.
+	roster field.Roster
+}
+
+func newFieldMethod(c Config) *fieldMethod { return &fieldMethod{cfg: c, tracker: field.NewTracker()} }
+
+func (c Config) fieldSettings(sensors []*model.Sensor) field.Settings {
+	return field.Settings{Box: c.box(sensors), BoxGiven: c.Area != Area{}, Exponent: c.Exponent, FalseAlarm: c.FalseAlarm}
+}
+
+func anyDirectional(sensors []*model.Sensor) bool {
+	return slices.ContainsFunc(sensors, (*model.Sensor).Directional)
+}
 
 func (m *fieldMethod) solve(sensors []*model.Sensor) Result {
-	return Result{Reason: "the field method is not built yet", Exponent: m.cfg.Exponent, Area: areaOf(m.cfg.box(sensors))}
+	return m.result(field.Solve(m.cfg.fieldSettings(sensors), sensors), sensors)
 }
 
-func (m *fieldMethod) step(sensors []*model.Sensor, _ float64, _ []Result) Result {
-	return m.solve(sensors)
+func (m *fieldMethod) step(sensors []*model.Sensor, timeS float64, heard []Result) Result {
+	if !anyDirectional(sensors) {
+		r := m.solve(sensors)
+		r.Emitters = emittersOf(m.roster.Follow(fixesOf(r.Emitters), timeS, m.cfg.box(sensors)))
+		return r
+	}
+	var lists [][]field.Fix
+	for _, r := range heard {
+		lists = append(lists, fixesOf(r.Emitters))
+	}
+	m.last = m.tracker.Step(m.cfg.fieldSettings(sensors), sensors, timeS, lists, m.cfg.Alpha)
+	return m.result(m.last, sensors)
 }
 
-func (m *fieldMethod) belief([]*model.Sensor) Belief { return Belief{} }
+func (m *fieldMethod) result(out field.Outcome, sensors []*model.Sensor) Result {
+	r := Result{
+		Emitters: emittersOf(out.Fixes), Exponent: out.Exponent, Area: areaOf(m.cfg.box(sensors)),
+		NoiseDB: make(map[string]float64, len(sensors)),
+	}
+	if m.cfg.Exponent != 0 {
+		r.Exponent = m.cfg.Exponent
+	}
+	for i, s := range sensors {
+		r.NoiseDB[s.Name] = out.LogNoise[i] / model.NepersPerDB
+		if s.Noise > 0 {
+			r.NoiseDB[s.Name] = model.DB(s.Noise)
+		}
+	}
+	switch {
+	case len(out.Directions) > 0:
+		r.Reason = "one sensor gives a direction but no position; see `beamscout bearing`, or add a sensor"
+	case out.Outside > 0:
+		r.Reason = fmt.Sprintf("%d of the signals heard seem to come from outside the area; widen it to locate them", out.Outside)
+	case len(out.Fixes) == 0 && out.Unexplained:
+		r.Reason = "there is power above the noise, but no place explains it; take more beams, and check positions, headings and noise floors"
+	case len(out.Fixes) == 0:
+		r.Reason = "nothing stands out from the noise"
+	}
+	return r
+}
+
+func (m *fieldMethod) belief(sensors []*model.Sensor) Belief {
+	if !anyDirectional(sensors) {
+		return Belief{}
+	}
+	b := m.tracker.Belief()
+	if b.Cov == nil {
+		return Belief{}
+	}
+	views := make(map[string]View, len(sensors))
+	for i, v := range b.Views {
+		if s := sensors[i]; s.Elements > 1 && s.Patterns == nil {
+			views[s.Name] = View{Noise: v.Floor, Mean: v.Mean, Jacobian: v.Jacobian, ModelError: v.Error}
+		}
+	}
+	return Belief{Cov: b.Cov, Worth: b.Worth, Views: views}
+}
+
+func emittersOf(fixes []field.Fix) []Emitter {
+	emitters := make([]Emitter, len(fixes))
+	for i, f := range fixes {
+		emitters[i] = Emitter{
+			ID: f.ID, XM: f.X, YM: f.Y, VXMps: f.VX, VYMps: f.VY,
+			PowerDB: f.LogPower / model.NepersPerDB, CovM2: f.Cov, Doubt: f.Doubt,
+		}
+	}
+	return emitters
+}
+
+// fixesOf leaves out the ids, which mean nothing to another tracker.
+func fixesOf(emitters []Emitter) []field.Fix {
+	fixes := make([]field.Fix, len(emitters))
+	for i, e := range emitters {
+		fixes[i] = field.Fix{X: e.XM, Y: e.YM, VX: e.VXMps, VY: e.VYMps, LogPower: e.PowerDB * model.NepersPerDB, Cov: e.CovM2, Doubt: e.Doubt}
+	}
+	return fixes
+}

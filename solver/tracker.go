@@ -16,8 +16,9 @@ type Tracker struct {
 	cfg     Config
 	method  method
 	windows []*window // by name
-	heard   map[string]hearsay
+	heard   map[string]*hearsay
 	steps   int
+	timeS   float64 // of the last step
 	last    Result
 	active  []*model.Sensor
 }
@@ -26,6 +27,17 @@ type Tracker struct {
 type hearsay struct {
 	result Result
 	step   int
+	timeS  float64 // the time that the result describes
+}
+
+// advance carries the emitters on to a time.
+func (h *hearsay) advance(timeS float64) Result {
+	for i := range h.result.Emitters {
+		e := &h.result.Emitters[i]
+		e.XM, e.YM = e.XM+e.VXMps*(timeS-h.timeS), e.YM+e.VYMps*(timeS-h.timeS)
+	}
+	h.timeS = timeS
+	return h.result
 }
 
 // NewTracker returns a tracker that knows no sensor yet.
@@ -34,7 +46,7 @@ func NewTracker(cfg Config) (*Tracker, error) {
 		return nil, err
 	}
 	cfg = cfg.withDefaults()
-	return &Tracker{cfg: cfg, method: newMethod(cfg), heard: map[string]hearsay{}}, nil
+	return &Tracker{cfg: cfg, method: newMethod(cfg), heard: map[string]*hearsay{}}, nil
 }
 
 // Config returns the settings, with the defaults filled in.
@@ -87,12 +99,13 @@ func (t *Tracker) Add(r rss.Reading) error {
 // the next steps. It is forgotten after a window of steps without another.
 func (t *Tracker) Hear(neighbour string, r Result) {
 	r.Emitters = slices.Clone(r.Emitters)
-	t.heard[neighbour] = hearsay{result: r, step: t.steps}
+	t.heard[neighbour] = &hearsay{result: r, step: t.steps, timeS: t.timeS}
 }
 
 // Step solves the readings in the window and returns the emitters at a time.
 func (t *Tracker) Step(timeS float64) Result {
 	t.steps++
+	t.timeS = timeS
 	t.active = t.active[:0]
 	for _, w := range t.windows {
 		if w.expire(timeS, t.cfg.Window); len(w.model.Rows) > 0 {
@@ -100,9 +113,9 @@ func (t *Tracker) Step(timeS float64) Result {
 		}
 	}
 	var heard []Result
-	maps.DeleteFunc(t.heard, func(_ string, h hearsay) bool { return t.steps-h.step > t.cfg.Window })
+	maps.DeleteFunc(t.heard, func(_ string, h *hearsay) bool { return t.steps-h.step > t.cfg.Window })
 	for _, name := range slices.Sorted(maps.Keys(t.heard)) {
-		heard = append(heard, t.heard[name].result)
+		heard = append(heard, t.heard[name].advance(timeS))
 	}
 	if len(t.active) == 0 {
 		t.last = Result{Reason: reasonNoReadings, Exponent: t.cfg.Exponent, Area: cmp.Or(t.cfg.Area, t.last.Area)}

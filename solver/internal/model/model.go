@@ -79,11 +79,20 @@ func (s *Sensor) Basis(angle float64, value, slope []float64) {
 		s.Patterns.Gains(angle, value, slope)
 		return
 	}
+	sin, cos := math.Sincos(angle)
+	s.BasisAt(sin, cos, value, slope)
+}
+
+// BasisAt is Basis for the angle of a sine and cosine.
+func (s *Sensor) BasisAt(sin, cos float64, value, slope []float64) {
+	if s.Patterns != nil {
+		s.Patterns.Gains(math.Atan2(sin, cos), value, slope)
+		return
+	}
 	value[0], slope[0] = 1, 0
 	if s.Elements == 1 {
 		return
 	}
-	sin, cos := math.Sincos(angle)
 	s1, c1 := math.Sincos(s.Endfire * sin)
 	sl, cl, rate := 0.0, 1.0, 0.0
 	for i := 1; i+1 < len(value); i += 2 {

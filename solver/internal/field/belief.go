@@ -1,0 +1,95 @@
+package field
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// maxBeliefLinks bounds a Belief, whose covariance grows with the square of the
+// links. With more, their gains are taken as known.
+const maxBeliefLinks = 160
+
+// Belief is the posterior over each source's x and y, and then its level at each sensor.
+type Belief struct {
+	Cov   *mat.SymDense // nil without sources
+	Worth []float64
+	Views []View // by sensor
+}
+
+// View is what a sensor would read: Floor + beam·Mean, with gradient beamᵀ·Jacobian.
+type View struct {
+	Floor, Error float64
+	Mean         []float64
+	Jacobian     *mat.Dense
+}
+
+// Belief returns the posterior after the last step.
+func (t *Tracker) Belief() Belief {
+	st, c := t.best, &t.posterior
+	if len(st.sources) == 0 {
+		return Belief{}
+	}
+	var places []int // of the unknowns in the posterior
+	var b Belief
+	for k := range st.sources {
+		// An error in metres is a standard deviation, which falls by Δvariance/2σ.
+		worth := 1 / c.position(k).major()
+		places, b.Worth = append(places, c.x(k), c.x(k)+1), append(b.Worth, worth, worth)
+	}
+	links := len(t.sensors)*len(st.sources) <= maxBeliefLinks
+	for i := 0; links && i < len(t.sensors); i++ {
+		for k := range st.sources {
+			places, b.Worth = append(places, c.of(i, k)), append(b.Worth, 0)
+		}
+	}
+	b.Cov = mat.NewSymDense(len(places), nil)
+	for a, row := range places {
+		for d := a; d < len(places); d++ {
+			b.Cov.SetSym(a, d, c.between(row, places[d]))
+		}
+	}
+	for i := range t.sensors {
+		if links {
+			t.addOwnCovariance(b.Cov, i)
+		}
+		b.Views = append(b.Views, t.view(i, len(places), links))
+	}
+	return b
+}
+
+// addOwnCovariance adds what a sensor's levels would keep if the shared unknowns were known.
+func (t *Tracker) addOwnCovariance(cov *mat.SymDense, i int) {
+	own, column, n := &t.work.factor.own[i], t.work.scratch, len(t.best.sources)
+	first := (2 + i) * n
+	for c := range own.rows {
+		own.inverseColumn(c, column)
+		for a := range n {
+			for b := a; b < n; b++ {
+				cov.SetSym(first+a, first+b, cov.At(first+a, first+b)+column[a]*column[b])
+			}
+		}
+	}
+}
+
+func (t *Tracker) view(i, unknowns int, links bool) View {
+	s, st, b := &t.sensors[i], t.best, t.best.background(i)
+	v := View{Floor: b.noise + b.scatter, Mean: make([]float64, s.Terms()), Jacobian: mat.NewDense(s.Terms(), unknowns, nil)}
+	basis, slope := make([]float64, s.Terms()), make([]float64, s.Terms())
+	for k := range st.sources {
+		e := &st.sources[k]
+		at, level := sightOf(e.x-s.X, e.y-s.Y), math.Exp(e.level[i])
+		s.Basis(s.Angle(e.x, e.y)-st.receivers[i].heading, basis, slope)
+		for term := range basis {
+			v.Mean[term] += level * basis[term]
+			v.Jacobian.Set(term, 2*k, level*slope[term]*at.angleX)
+			v.Jacobian.Set(term, 2*k+1, level*slope[term]*at.angleY)
+			if links {
+				v.Jacobian.Set(term, (2+i)*len(st.sources)+k, level*basis[term])
+			}
+		}
+	}
+	_, variance, _ := b.expect(v.Mean[0], 0)
+	v.Error = math.Sqrt(variance)
+	return v
+}

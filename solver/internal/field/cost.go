@@ -1,0 +1,177 @@
+package field
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// background is what a sensor reads besides the sources, as linear powers, and
+// the jitter of its levels.
+type background struct{ scatter, noise, jitter float64 }
+
+func (st *state) background(i int) background {
+	r := st.receivers[i]
+	return background{math.Exp(r.scatter), math.Exp(r.noise), math.Exp(st.jitter)}
+}
+
+// expect returns a reading's mean, and the variance of its logarithm with the
+// part of it that scatter causes. Scatter c adds to a signal S as a field of
+// random phase, so the power is Rician, with variance c² + 2cS.
+func (b background) expect(signal, sampleVariance float64) (mean, variance, scattered float64) {
+	mean = b.noise + b.scatter + signal
+	scattered = b.scatter * (b.scatter + 2*signal) / (mean * mean)
+	return mean, sampleVariance + b.jitter + scattered, scattered
+}
+
+// misfit is minus the log density of a Student-t error, but for its ½ ln variance.
+func misfit(residual, variance float64) float64 {
+	return (tailDegrees + 1) / 2 * math.Log(1+residual*residual/(tailDegrees*variance))
+}
+
+// evaluation is a state's cost, minus the log of its posterior density, with
+// the normal equations for a step from there.
+type evaluation struct {
+	normal
+	cost float64
+	// logSpread is each sensor's share of the cost that is Σ ½ ln variance.
+	logSpread []float64
+	// logPrior is the sum of the logarithms of the priors' spreads.
+	logPrior float64
+}
+
+// restricted is the cost that the fit minimises. It leaves out the share of
+// ½ ln variance that fitted unknowns have used up, as restricted maximum
+// likelihood does; otherwise each new emitter would make the errors look smaller.
+func (ev *evaluation) restricted(st *state) float64 {
+	cost := ev.cost
+	for i, r := range st.receivers {
+		cost -= r.spent * ev.logSpread[i]
+	}
+	return cost
+}
+
+func (p *problem) evaluate(st *state, ev *evaluation) {
+	l := p.layout(st)
+	ev.reset(len(p.sensors), l.own(), l.shared())
+	ev.cost, ev.logPrior, ev.logSpread = 0, 0, zeroed(ev.logSpread, len(p.sensors))
+	for i := range p.sensors {
+		p.addReadings(st, i, ev)
+		p.addSensorPriors(st, i, ev)
+	}
+	p.addSharedPriors(st, ev)
+}
+
+// addReadings adds one sensor's readings: their exact gradient, and a curvature
+// that is Gauss-Newton's for the mean and Fisher's for the variance.
+func (p *problem) addReadings(st *state, i int, ev *evaluation) {
+	s, l, f, b := &p.sensors[i], p.layout(st), &p.work.prediction, st.background(i)
+	p.predict(st, i, f)
+	p.work.scale, p.work.pull = resize(p.work.scale, f.rows), resize(p.work.pull, f.rows)
+	scale, pull := p.work.scale, p.work.pull
+	byScatter, byNoise := f.slopeOf(l.scatter()), f.slopeOf(l.noise())
+	var scatterPull, scatterCurve, noisePull, jitterPull, jitterCurve float64
+	for j, signal := range f.total {
+		mean, variance, scattered := b.expect(signal, sampleVariance(s.Rows[j]))
+		residual, weight := s.logPower[j]-math.Log(mean), s.weight[j]
+		logSpread := weight * math.Log(variance) / 2
+		ev.cost += weight*misfit(residual, variance) + logSpread
+		ev.logSpread[i] += logSpread
+
+		z2 := residual * residual / variance
+		trust := (tailDegrees + 1) / (tailDegrees + z2)
+		costByVariance := weight * (1 - st.receivers[i].spent - trust*z2) / (2 * variance)
+		varianceByNoise := -2 * scattered / mean
+		varianceBySignal := varianceByNoise + 2*b.scatter/(mean*mean)
+		varianceByScatter := varianceBySignal + 2*signal/(mean*mean)
+		fisher := weight * tailDegrees / (2 * (tailDegrees + 3) * variance * variance)
+
+		scale[j] = math.Sqrt(weight*trust/(variance*mean*mean) + fisher*square(varianceBySignal))
+		pull[j] = -weight*trust*residual/(variance*mean) + costByVariance*varianceBySignal
+		byScatter[j], byNoise[j] = b.scatter, b.noise
+		scatterPull += costByVariance * (varianceByScatter - varianceBySignal) * b.scatter
+		noisePull += costByVariance * (varianceByNoise - varianceBySignal) * b.noise
+		jitterPull += costByVariance * b.jitter
+		scatterCurve += fisher * square(varianceByScatter*b.scatter)
+		jitterCurve += fisher * square(b.jitter)
+	}
+	unknowns := l.own() + l.sources*l.motion
+	for a := range unknowns {
+		slope, row := f.slopeOf(a), ev.row(i, a)
+		row[len(row)-1] += floats.Dot(slope, pull)
+		floats.Mul(slope, scale)
+	}
+	for a := range unknowns {
+		addDots(ev.row(i, a)[:unknowns-a], f.slopeOf(a), f.slopes[a*f.rows:])
+	}
+	ev.add(i, l.scatter(), scatterPull, scatterCurve)
+	ev.add(i, l.noise(), noisePull, 0)
+	ev.add(i, l.own()+l.jitter(), jitterPull, jitterCurve)
+}
+
+// addPrior adds a Gaussian prior on one unknown that lies off its centre.
+func (ev *evaluation) addPrior(sensor, unknown int, off, spread float64) {
+	ev.cost += square(off/spread) / 2
+	ev.logPrior += math.Log(spread)
+	ev.add(sensor, unknown, off/square(spread), 1/square(spread))
+}
+
+func (p *problem) addSensorPriors(st *state, i int, ev *evaluation) {
+	s, r, l := &p.sensors[i], st.receivers[i], p.layout(st)
+	ev.addPrior(i, l.scatter(), r.scatter-s.scatter, scatterSpread)
+	ev.addPrior(i, l.noise(), r.noise-s.noise, s.noiseSpread)
+	ev.addPrior(i, l.heading(), r.heading, p.headingError)
+	for k := range st.sources {
+		e := &st.sources[k]
+		at := sightOf(e.x-s.X, e.y-s.Y)
+		off, spread := p.shadow(st, k, i)
+		ev.cost += square(off/spread) / 2
+		ev.logPrior += math.Log(spread)
+		unknowns := [...]int{k, l.own() + l.x(k), l.own() + l.x(k) + 1, l.own() + l.power(k), l.own() + l.exponent()}
+		slopes := [...]float64{1, st.exponent * at.logX, st.exponent * at.logY, -1, math.Log(at.range2) / 2}
+		ev.addResidual(i, unknowns[:], slopes[:], off, 1/square(spread))
+	}
+}
+
+// shadow returns how far the level of source k at sensor i lies from what its
+// power and range foretell, and how far it may.
+func (p *problem) shadow(st *state, k, i int) (off, spread float64) {
+	s, e := &p.sensors[i], &st.sources[k]
+	mean, spread := p.linkPrior(s, e.x, e.y)
+	return e.level[i] - e.power + st.exponent*s.LogRange(e.x, e.y) - mean, spread
+}
+
+func (p *problem) addSharedPriors(st *state, ev *evaluation) {
+	l := p.layout(st)
+	centre, spread := p.exponentPrior()
+	ev.addPrior(0, l.own()+l.exponent(), st.exponent-centre, spread)
+	ev.addPrior(0, l.own()+l.jitter(), st.jitter-math.Log(usualJitter), jitterSpread)
+	for k := range st.sources {
+		e, x := &st.sources[k], l.own()+l.x(k)
+		ev.addPrior(0, l.own()+l.power(k), e.power-p.usualPower, powerSpread)
+		ev.cost += e.switches() * switchCost
+		// A flat prior has no centre, but still bounds the posterior's width.
+		ev.addPrior(0, x, 0, p.placeSpread())
+		ev.addPrior(0, x+1, 0, p.placeSpread())
+		if dx, dy := p.stray(e.x, e.y); dx != 0 || dy != 0 {
+			cost, weight := p.strayCost(dx, dy)
+			d := math.Hypot(dx, dy)
+			ev.cost += cost
+			ev.addResidual(0, []int{x, x + 1}, []float64{dx / d, dy / d}, d, weight)
+		}
+		if p.moving() {
+			p.addSpeedPrior(e, x+2, ev)
+		}
+	}
+}
+
+// addSpeedPrior adds a bivariate Student-t with 2 degrees of freedom: most
+// emitters stand or stroll, and a few drive.
+func (p *problem) addSpeedPrior(e *source, vx int, ev *evaluation) {
+	soft, speed2 := 2*square(p.speedSpread), e.vx*e.vx+e.vy*e.vy
+	weight := 4 / (soft + speed2)
+	ev.cost += 2 * math.Log1p(speed2/soft)
+	ev.logPrior += 2 * math.Log(p.speedSpread)
+	ev.add(0, vx, weight*e.vx, weight)
+	ev.add(0, vx+1, weight*e.vy, weight)
+}

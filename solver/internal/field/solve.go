@@ -1,0 +1,50 @@
+package field
+
+import "github.com/beamscout/beamscout/solver/internal/model"
+
+// Outcome is what a solve or a step found.
+type Outcome struct {
+	Fixes []Fix
+	// Directions replaces Fixes where there is one sensor.
+	Directions []Direction
+	// Outside counts the signals that come from beyond a given box.
+	Outside int
+	// Unexplained says that some sensor hears more scatter than noise.
+	Unexplained     bool
+	Exponent, Price float64
+	LogNoise        []float64 // by sensor
+}
+
+// Solve explains readings taken while nothing moved.
+func Solve(settings Settings, sensors []*model.Sensor) Outcome {
+	s := search{problem: newProblem(settings), rays: 16, tries: 3, effort: effort{steps: 20, tolerance: 0.1}}
+	s.load(sensors)
+	s.best = s.empty()
+	s.fit(s.best, s.effort)
+	s.settle()
+	var out Outcome
+	s.report(&out)
+	return out
+}
+
+// report fills out from the best state, reusing its memory.
+func (s *search) report(out *Outcome) {
+	st := s.best
+	s.assess(st, &s.posterior)
+	*out = Outcome{Fixes: out.Fixes[:0], Directions: out.Directions[:0], LogNoise: out.LogNoise[:0], Exponent: st.exponent, Price: s.price(st)}
+	for _, r := range st.receivers {
+		out.LogNoise = append(out.LogNoise, r.noise)
+		out.Unexplained = out.Unexplained || r.scatter > r.noise
+	}
+	for k := range st.sources {
+		switch fix := s.fix(k); {
+		case st.sources[k].silent(s.nowS) || !fix.Cov.usable():
+		case s.lone():
+			out.Directions = append(out.Directions, s.direction(k))
+		case s.outside(fix):
+			out.Outside++
+		default:
+			out.Fixes = append(out.Fixes, fix)
+		}
+	}
+}
