@@ -1,6 +1,8 @@
 package phasedarray
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -28,6 +30,30 @@ func (w Weights) Clone() Weights {
 	return Weights{PhasesDeg: slices.Clone(w.PhasesDeg), GainsDB: slices.Clone(w.GainsDB)}
 }
 
+// Check says what, if anything, keeps the weights from being a beam of an array.
+func (w Weights) Check(elements int) error {
+	if len(w.PhasesDeg) != elements {
+		return fmt.Errorf("%d phases for %d elements", len(w.PhasesDeg), elements)
+	}
+	if len(w.GainsDB) != 0 && len(w.GainsDB) != elements {
+		return fmt.Errorf("%d gains for %d elements", len(w.GainsDB), elements)
+	}
+	unusable := func(v float64) bool { return !(math.Abs(v) <= 1e9) }
+	if slices.ContainsFunc(w.PhasesDeg, unusable) || slices.ContainsFunc(w.GainsDB, unusable) {
+		return errors.New("a phase or gain is not a usable number")
+	}
+	return nil
+}
+
+// MeanPower returns the mean of the squared amplitudes: the share of the power
+// that the weights let through. It is 1 for no beam at all.
+func (w Weights) MeanPower() float64 {
+	if len(w.GainsDB) == 0 {
+		return 1
+	}
+	return w.energy() / float64(len(w.PhasesDeg))
+}
+
 // AppendLags appends the 2M-1 Fourier coefficients of the beam's power pattern:
 //
 //	gain = c[0] + Σ_l c[2l-1] cos(lψ) + c[2l] sin(lψ),  ψ = k d sin t
@@ -50,6 +76,13 @@ func (w Weights) AppendLags(dst []float64) []float64 {
 		dst = append(dst, scale*real(rho), -scale*imag(rho))
 	}
 	return dst
+}
+
+func (w Weights) resized(phases, gains int) Weights {
+	return Weights{
+		PhasesDeg: slices.Grow(w.PhasesDeg[:0], phases)[:phases],
+		GainsDB:   slices.Grow(w.GainsDB[:0], gains)[:gains],
+	}
 }
 
 func (w Weights) amplitude(m int) float64 {
