@@ -1,29 +1,29 @@
 package beamctl
 
 import (
-	"math"
-
-	"github.com/beamscout/beamscout/phasedarray"
+	"fmt"
+	"math/rand/v2"
+	"strings"
 )
 
-// New returns the policy of a name: adaptive (also ""), paper, sweep, random or omni.
-func New(name string, seed uint64) (Policy, error) { return sweep{}, nil }
+// Names lists the policies, the default first.
+func Names() []string { return []string{"adaptive", "paper", "sweep", "random", "omni"} }
 
-type sweep map[string]int
-
-func (s sweep) Next(req Request) [][]phasedarray.Weights {
-	beams := make([][]phasedarray.Weights, len(req.Sensors))
-	for i, sensor := range req.Sensors {
-		beams[i] = make([]phasedarray.Weights, max(req.Slots, 1))
-		if sensor.Array.Omni() {
-			continue
-		}
-		n := 2*sensor.Array.Elements - 1
-		for j := range beams[i] {
-			sine := (2*float64(s[sensor.Name]*4%n)+1)/float64(n) - 1
-			s[sensor.Name]++
-			beams[i][j] = sensor.Shifter.Quantize(sensor.Array.Steer(req.FreqHz, math.Asin(sine)*180/math.Pi))
-		}
+// New returns the policy of a name; "" means adaptive. The same seed and the
+// same requests give the same beams.
+func New(name string, seed uint64) (Policy, error) {
+	rng := rand.New(rand.NewPCG(seed, 0))
+	switch name {
+	case "adaptive", "":
+		return &adaptive{rng: rng}, nil
+	case "paper":
+		return &paper{rng: rng}, nil
+	case "sweep":
+		return &sweep{}, nil
+	case "random":
+		return random{rng}, nil
+	case "omni":
+		return omni{}, nil
 	}
-	return beams
+	return nil, fmt.Errorf("beam policy %q is unknown; use one of %s", name, strings.Join(Names(), ", "))
 }

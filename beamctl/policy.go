@@ -25,3 +25,61 @@ type Policy interface {
 	// can set. A sensor without an array gets empty weights.
 	Next(req Request) [][]phasedarray.Weights
 }
+
+// plan calls choose for each slot of each array, and quantises what it returns.
+func plan(req Request, choose func(s solver.Sensor) phasedarray.Weights) [][]phasedarray.Weights {
+	beams := req.blank()
+	for i, s := range req.Sensors {
+		if s.Array.Omni() {
+			continue
+		}
+		for slot := range beams[i] {
+			beams[i][slot] = s.Shifter.Quantize(choose(s))
+		}
+	}
+	return beams
+}
+
+func (r Request) slots() int { return max(r.Slots, 1) }
+
+func (r Request) blank() [][]phasedarray.Weights {
+	beams := make([][]phasedarray.Weights, len(r.Sensors))
+	for i := range beams {
+		beams[i] = make([]phasedarray.Weights, r.slots())
+	}
+	return beams
+}
+
+// teams splits the arrays, by index, into groups that choose beams together.
+// Choosing together costs the square of a group's size or more, so bounding
+// the groups keeps the whole cost linear in sensors.
+func (r Request) teams() [][]int {
+	const teamElements = 128
+	var teams [][]int
+	elements := teamElements
+	for i, s := range r.Sensors {
+		if s.Array.Omni() {
+			continue
+		}
+		if elements += s.Array.Elements; elements > teamElements {
+			teams, elements = append(teams, nil), s.Array.Elements
+		}
+		teams[len(teams)-1] = append(teams[len(teams)-1], i)
+	}
+	return teams
+}
+
+// memory holds what a policy remembers of each sensor, by name.
+type memory[T any] map[string]*T
+
+// of returns a sensor's record. Names come and go in a long life, so a memory
+// that has outgrown any real network starts again.
+func (m *memory[T]) of(name string) *T {
+	if (*m)[name] == nil {
+		if *m == nil || len(*m) >= 4*solver.MaxSensors {
+			*m = memory[T]{}
+		}
+		(*m)[name] = new(T)
+	}
+	return (*m)[name]
+}

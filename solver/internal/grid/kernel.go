@@ -1,0 +1,53 @@
+package grid
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// addRows adds Σ weights[i]·m[i,:] to dst, which may be shorter than a row.
+// Most of a solve is spent here. gonum has no arm64 assembly for it, and its
+// plain Go loads and stores dst once a row; this does so once in four rows.
+func addRows(dst []float64, m *mat.Dense, weights []float64) {
+	raw, n := m.RawMatrix(), len(dst)
+	row := func(i int) []float64 { return raw.Data[i*raw.Stride:][:n] }
+	i := 0
+	for ; i+4 <= len(weights); i += 4 {
+		addFour(dst, row(i), row(i+1), row(i+2), row(i+3), (*[4]float64)(weights[i:]))
+	}
+	for ; i < len(weights); i++ {
+		addScaled(dst, weights[i], row(i))
+	}
+}
+
+// addFour stays out of line so that its loop has the registers to itself.
+//
+//go:noinline
+func addFour(dst, a, b, c, d []float64, w *[4]float64) {
+	a, b, c, d = a[:len(dst)], b[:len(dst)], c[:len(dst)], d[:len(dst)]
+	wa, wb, wc, wd := w[0], w[1], w[2], w[3]
+	for j := range dst {
+		dst[j] += (wa*a[j] + wb*b[j]) + (wc*c[j] + wd*d[j])
+	}
+}
+
+func addScaled(dst []float64, weight float64, src []float64) {
+	src = src[:len(dst)]
+	for j := range dst {
+		dst[j] += weight * src[j]
+	}
+}
+
+// zeros returns n zeros, in the memory of s if they fit.
+func zeros[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+// reshape makes m a matrix of zeros, in its own memory if they fit.
+func reshape(m *mat.Dense, rows, cols int) {
+	m.Reset()
+	m.ReuseAs(rows, cols)
+}
