@@ -11,10 +11,10 @@ import (
 )
 
 var (
-	Every = 4
+	Every  = 4
 	Passes = 3
-	Leak = 0.02
-	Reach = 0.4
+	Leak   = 0.02
+	Reach  = 0.4
 )
 
 // adaptive gives each sensor in turn the beam that most shrinks the tracker's
@@ -46,11 +46,13 @@ func (p *adaptive) Next(req Request) [][]phasedarray.Weights {
 					continue
 				}
 				var best candidate
-				if t := me.turn+i; t%Every == 0 {
+				if t := me.turn + i; t%Every == 0 {
 					m := s.Array.Elements
 					best = newCandidate(s, fanBeam(s, req.FreqHz, scatter(t/Every, m), m))
 					g.look, g.least = best.lags, Reach*float64(m)
-					if Reach < 1 { best = refine(g, s, best) }
+					if Reach < 1 {
+						best = refine(g, s, best)
+					}
 				} else {
 					most := -1.0
 					for _, c := range p.fans.of(s, req.FreqHz) {

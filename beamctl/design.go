@@ -67,8 +67,8 @@ type gauge struct {
 	relative     float64    // a reading's relative variance
 	cross        *mat.Dense // J·C
 	spread, gain []float64  // J·C·Jᵀ and J·C·Worth·C·Jᵀ: lower triangles, doubled off the diagonal
-	look []float64
-	least float64
+	look         []float64
+	least        float64
 }
 
 // gauge returns nil for a sensor of which the belief says nothing.
@@ -120,10 +120,14 @@ func (g *gauge) forms(lags []float64) (gain, variance float64) {
 
 func (g *gauge) value(lags []float64) float64 {
 	if g.look != nil {
-		m := float64(len(lags)+1)/2
+		m := float64(len(lags)+1) / 2
 		gain := 1.0
-		for i := 1; i < len(lags); i++ { gain += lags[i]*g.look[i]*m/(2*(m-float64((i+1)/2))) }
-		if gain < g.least { return 0 }
+		for i := 1; i < len(lags); i++ {
+			gain += lags[i] * g.look[i] * m / (2 * (m - float64((i+1)/2)))
+		}
+		if gain < g.least {
+			return 0
+		}
 	}
 	gain, variance := g.forms(lags)
 	return gain / variance

@@ -23,7 +23,9 @@ func (p *sweep) Next(req Request) [][]phasedarray.Weights {
 
 func sweepBeam(s solver.Sensor, freqHz float64, turn int) phasedarray.Weights {
 	n := 2*s.Array.Elements - 1
-	if !Strided { return fanBeam(s, freqHz, turn%n, n) }
+	if !Strided {
+		return fanBeam(s, freqHz, turn%n, n)
+	}
 	return fanBeam(s, freqHz, scatter(turn, n), n)
 }
 

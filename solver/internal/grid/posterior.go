@@ -12,9 +12,9 @@ import (
 
 var (
 	Suspects = 40
-	Memory = 0.7
-	Temper = 4.0
-	Base = 0.003
+	Memory   = 0.7
+	Temper   = 4.0
+	Base     = 0.003
 )
 
 // Spread says how well the last Solve placed one of its sources.
@@ -54,30 +54,34 @@ func (s *Solver) Remember() {
 	t := &s.tableau
 	now := make([]float64, s.Cells())
 	for out := none; out < len(t.active); out++ {
-		if out != none && t.active[out] >= s.Cells() { continue }
+		if out != none && t.active[out] >= s.Cells() {
+			continue
+		}
 		for cell, gain := range s.pruner.gains(t, out)[:s.Cells()] {
-			if gain < -15*Temper { continue }
+			if gain < -15*Temper {
+				continue
+			}
 			slope, spare := t.slope[cell], t.spare[cell]
 			if out != none {
 				f := t.solved.At(out, cell)
 				slope, spare = slope+f*t.fit[out]/t.variance(out), spare+f*f/t.variance(out)
 			}
-			power := slope/spare*t.scale[cell]
+			power := slope / spare * t.scale[cell]
 			now[cell] = max(now[cell], power*power*math.Exp(min(gain, 0)/Temper))
 		}
 	}
 	for _, src := range s.sources {
-		now[src.Cell] = src.Power*src.Power
+		now[src.Cell] = src.Power * src.Power
 	}
 	for cell, v := range now {
-		s.interest[cell] += (1-Memory)*(v-s.interest[cell])
+		s.interest[cell] += (1 - Memory) * (v - s.interest[cell])
 	}
 }
 
 // Posterior is a Gaussian over the powers of some cells.
 type Posterior struct {
 	Cells []int
-	Cov *mat.SymDense
+	Cov   *mat.SymDense
 }
 
 // Posterior returns it.
@@ -87,14 +91,16 @@ func (s *Solver) Posterior(sensors []*model.Sensor, window int) (Posterior, bool
 	}
 	typical := 0.0
 	for _, src := range s.sources {
-		typical += src.Power*src.Power/float64(len(s.sources))
+		typical += src.Power * src.Power / float64(len(s.sources))
 	}
 	prior := make([]float64, s.Cells())
 	cells := make([]int, s.Cells())
 	for cell := range cells {
 		cells[cell] = cell
-		prior[cell] = s.interest[cell]+Base*typical
-		if s.tableau.place[cell] > 0 { prior[cell] += typical }
+		prior[cell] = s.interest[cell] + Base*typical
+		if s.tableau.place[cell] > 0 {
+			prior[cell] += typical
+		}
 	}
 	worth := func(c int) float64 { return prior[c] }
 	slices.SortFunc(cells, func(a, b int) int { return cmp.Or(cmp.Compare(worth(b), worth(a)), a-b) })
