@@ -34,11 +34,15 @@ func (c *Clock) Observe(b *Batch, arrived time.Time) {
 }
 
 // When returns the time at which reading i of the batch last observed was
-// measured, which is never after the batch arrived. For a backlog it is unknown.
+// measured, which is never after the batch arrived. It is unknown for the
+// backlog of a run that was never heard live.
 func (c *Clock) When(b *Batch, i int, arrived time.Time) (at time.Time, known bool) {
 	switch {
 	case b.Backlog:
-		return time.Time{}, false
+		if at = c.start.Add(seconds(b.Readings[i].UptimeS)); b.Run != c.run || c.start.IsZero() || at.After(arrived) {
+			return time.Time{}, false
+		}
+		return at, true
 	case b.SentS == 0:
 		return arrived, true
 	}
