@@ -35,7 +35,6 @@ func (m *gridMethod) step(sensors []*model.Sensor, _ float64, heard []Result) Re
 		result.Reason = err.Error()
 		return result
 	}
-	m.solver.Remember()
 	result.NoiseDB = make(map[string]float64, len(sensors))
 	for i, s := range sensors {
 		result.NoiseDB[s.Name] = model.DB(m.solver.Floor(i, s))
@@ -102,15 +101,15 @@ func (m *gridMethod) belief(sensors []*model.Sensor) Belief {
 	if !m.solved {
 		return Belief{}
 	}
-	posterior, ok := m.solver.Posterior(sensors, m.cfg.Window)
-	if !ok {
+	cells, cov := m.solver.Posterior(sensors, m.cfg.Window)
+	if cov == nil {
 		return Belief{}
 	}
-	b := Belief{Cov: posterior.Cov, Worth: slices.Repeat([]float64{1}, len(posterior.Cells)), Views: map[string]View{}}
+	b := Belief{Cov: cov, Worth: slices.Repeat([]float64{1}, len(cells)), Views: map[string]View{}}
 	for i, s := range sensors {
 		if s.Elements > 1 && s.Patterns == nil {
 			v := View{Noise: m.solver.Floor(i, s), ModelError: m.solver.ModelError()}
-			v.Mean, v.Jacobian = m.solver.View(i, posterior.Cells)
+			v.Mean, v.Jacobian = m.solver.View(i, cells)
 			b.Views[s.Name] = v
 		}
 	}

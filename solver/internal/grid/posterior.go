@@ -10,11 +10,16 @@ import (
 	"github.com/beamscout/beamscout/solver/internal/model"
 )
 
-var (
-	Suspects = 40
-	Memory   = 0.7
-	Temper   = 4.0
-	Base     = 0.003
+const (
+	// suspects is how many empty cells a Posterior holds beside the full ones.
+	suspects = 16
+	// caution divides χ² in a suspect's odds. The likelihood has 2; more keeps
+	// an eye on cells that lost narrowly.
+	caution = 3.0
+	// idleShare is an empty cell's least prior variance, over a source's squared power.
+	idleShare = 3e-4
+	// negligible is a fall in χ² that leaves no odds worth counting.
+	negligible = -45.0
 )
 
 // Spread says how well the last Solve placed one of its sources.
@@ -31,7 +36,7 @@ func (s *Solver) Spread(src Source) Spread {
 	var sum Spread
 	total := 1.0
 	for cell, gain := range s.pruner.gains(&s.tableau, s.tableau.place[src.Cell]-1)[:s.Cells()] {
-		if gain < -30 {
+		if gain < negligible {
 			continue
 		}
 		odds := math.Exp(min(gain, 0) / 2)
@@ -49,89 +54,82 @@ func (s *Solver) Spread(src Source) Spread {
 	}
 }
 
-// Remember folds the last Solve into each cell's interest.
-func (s *Solver) Remember() {
-	t := &s.tableau
-	now := make([]float64, s.Cells())
-	for out := none; out < len(t.active); out++ {
-		if out != none && t.active[out] >= s.Cells() {
-			continue
-		}
-		for cell, gain := range s.pruner.gains(t, out)[:s.Cells()] {
-			if gain < -15*Temper {
-				continue
-			}
-			slope, spare := t.slope[cell], t.spare[cell]
-			if out != none {
-				f := t.solved.At(out, cell)
-				slope, spare = slope+f*t.fit[out]/t.variance(out), spare+f*f/t.variance(out)
-			}
-			power := slope / spare * t.scale[cell]
-			now[cell] = max(now[cell], power*power*math.Exp(min(gain, 0)/Temper))
-		}
-	}
-	for _, src := range s.sources {
-		now[src.Cell] = src.Power * src.Power
-	}
-	for cell, v := range now {
-		s.interest[cell] += (1 - Memory) * (v - s.interest[cell])
-	}
-}
-
-// Posterior is a Gaussian over the powers of some cells.
-type Posterior struct {
-	Cells []int
-	Cov   *mat.SymDense
-}
-
-// Posterior returns it.
-func (s *Solver) Posterior(sensors []*model.Sensor, window int) (Posterior, bool) {
+// Posterior returns the cells that hold a source or nearly did, and the
+// covariance of their powers once each full window has lost its oldest reading:
+// what the next beams have to make good. Without sources it returns nil.
+func (s *Solver) Posterior(sensors []*model.Sensor, window int) (cells []int, cov *mat.SymDense) {
 	if len(s.sources) == 0 {
-		return Posterior{}, false
+		return nil, nil
 	}
-	typical := 0.0
-	for _, src := range s.sources {
-		typical += src.Power * src.Power / float64(len(s.sources))
-	}
-	prior := make([]float64, s.Cells())
-	cells := make([]int, s.Cells())
+	prior := s.priorVariances()
+	cells = make([]int, s.Cells())
 	for cell := range cells {
 		cells[cell] = cell
-		prior[cell] = s.interest[cell] + Base*typical
-		if s.tableau.place[cell] > 0 {
-			prior[cell] += typical
-		}
 	}
-	worth := func(c int) float64 { return prior[c] }
-	slices.SortFunc(cells, func(a, b int) int { return cmp.Or(cmp.Compare(worth(b), worth(a)), a-b) })
-	cells = cells[:min(len(cells), Suspects)]
+	slices.SortFunc(cells, func(a, b int) int { return cmp.Or(cmp.Compare(prior[b], prior[a]), a-b) })
+	cells = cells[:min(len(cells), len(s.sources)+suspects)]
+
+	// In units of the prior, the information is I + AᵀA, which always factors.
 	n := len(cells)
-	info := mat.NewSymDense(n, nil)
-	row := mat.NewVecDense(n, nil)
+	info, row, sigma := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), make([]float64, n)
+	for i, cell := range cells {
+		sigma[i] = math.Sqrt(prior[cell])
+		info.SetSym(i, i, 1+prior[cell]*s.problem.stiffness[cell])
+	}
 	at := 0
 	for _, sensor := range sensors {
 		for r := range sensor.Rows {
 			if r > 0 || len(sensor.Rows) < window {
 				for i, cell := range cells {
-					row.SetVec(i, s.gamma.At(at, cell))
+					row.SetVec(i, sigma[i]*s.gamma.At(at, cell))
 				}
 				info.SymRankOne(info, s.problem.weight[at], row)
 			}
 			at++
 		}
 	}
-	for i, cell := range cells {
-		info.SetSym(i, i, info.At(i, i)+1/prior[cell])
-	}
 	var chol mat.Cholesky
-	if !chol.Factorize(info) {
-		return Posterior{}, false
+	if !chol.Factorize(info) || chol.InverseTo(info) != nil {
+		return nil, nil
 	}
-	_ = chol.InverseTo(info)
-	return Posterior{cells, info}, true
+	for i := range n {
+		for j := i; j < n; j++ {
+			info.SetSym(i, j, sigma[i]*sigma[j]*info.At(i, j))
+		}
+	}
+	return cells, info
 }
 
-// View returns it.
+// priorVariances gives each cell the square of the power that it would take if
+// it were added, or swapped for a source, times the odds of that move.
+func (s *Solver) priorVariances() []float64 {
+	t, prior := &s.tableau, make([]float64, s.Cells())
+	for out := none; out < len(t.active); out++ {
+		if out != none && t.active[out] >= s.Cells() {
+			continue
+		}
+		for cell, gain := range s.pruner.gains(t, out)[:s.Cells()] {
+			if gain > negligible {
+				power := t.entering(cell, out) * t.scale[cell]
+				prior[cell] = max(prior[cell], power*power*math.Exp(min(gain, 0)/caution))
+			}
+		}
+	}
+	typical := 0.0
+	for _, src := range s.sources {
+		typical += src.Power * src.Power / float64(len(s.sources))
+	}
+	for cell := range prior {
+		prior[cell] += idleShare * typical
+	}
+	for _, src := range s.sources {
+		prior[src.Cell] = src.Power*src.Power + typical
+	}
+	return prior
+}
+
+// View returns, in the terms of the i-th sensor's basis, what it receives from
+// the last Solve's sources, and the gradient of that in the powers of some cells.
 func (s *Solver) View(i int, cells []int) (mean []float64, jacobian *mat.Dense) {
 	basis := &s.views[i].basis
 	terms, _ := basis.Dims()

@@ -54,7 +54,6 @@ type Solver struct {
 	l1, sparse []entry   // the L1 solution, and the pruned one
 	rival      []entry
 	sources    []Source
-	interest   []float64
 }
 
 // Solve returns the sources behind the sensors' readings, drawn towards what
@@ -64,7 +63,7 @@ func (s *Solver) Solve(set Settings, sensors []*model.Sensor, heard [][]Source) 
 		return nil, err
 	}
 	if set.Layout != s.Layout {
-		s.l1, s.sparse, s.interest = s.l1[:0], s.sparse[:0], zeros(s.interest, set.Cells())
+		s.l1, s.sparse = s.l1[:0], s.sparse[:0]
 	}
 	s.Settings = set
 	s.build(s.Layout, sensors)

@@ -167,6 +167,16 @@ func (t *tableau) drop(i int) {
 // variance returns that of the i-th active value, which is never under 1.
 func (t *tableau) variance(i int) float64 { return max(t.inv.RawRowView(i)[i], 0.5) }
 
+// entering returns the value that a column would take in place of the out-th
+// active one, or of none.
+func (t *tableau) entering(col, out int) float64 {
+	if out == none {
+		return t.slope[col] / t.spare[col]
+	}
+	f := t.solved.At(out, col)
+	return (t.slope[col]*t.variance(out) + f*t.fit[out]) / (t.spare[col]*t.variance(out) + f*f)
+}
+
 // moveTo makes the given columns the active ones, less any that would go negative.
 func (t *tableau) moveTo(x []entry) {
 	for i := len(t.active) - 1; i >= 0; i-- {
