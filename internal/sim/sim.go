@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/beamscout/beamscout/beamctl"
 	"github.com/beamscout/beamscout/internal/network"
 	"github.com/beamscout/beamscout/internal/scenario"
 )
@@ -36,6 +37,9 @@ func (e Experiment) Validate() error {
 		return fmt.Errorf("%d runs of %d slots exceed the limit of %d slots in all; use fewer", e.Runs, e.Slots, MaxSteps)
 	case !(e.CutoffM > 0 && e.CutoffM <= 1e8):
 		return fmt.Errorf("cutoff %g m must be above 0, and at most 1e8", e.CutoffM)
+	}
+	if _, err := beamctl.New(e.Network.Policy, 0); err != nil {
+		return err
 	}
 	return e.Scenario.Validate()
 }
