@@ -49,7 +49,7 @@ func (p *problem) findQuiet(st *state, slotS float64, slots int) {
 		p.predict(st, i, f)
 		for j, row := range s.Rows {
 			slot := min(max(int(math.Round((p.nowS-row.TimeS)/slotS)), 0), slots-1)
-			mean, variance, _ := b.expect(f.total[j], sampleVariance(row))
+			mean, variance, _ := b.expect(f.total[j], f.coherent[j], sampleVariance(row))
 			residual := s.logPower[j] - math.Log(mean)
 			asIs := misfit(residual, variance)
 			for k := range st.sources {
@@ -61,7 +61,7 @@ func (p *problem) findQuiet(st *state, slotS float64, slots int) {
 				if square(change/mean) < variance/100 {
 					continue
 				}
-				otherMean, otherVariance, _ := b.expect(max(f.total[j]+change, 0), sampleVariance(row))
+				otherMean, otherVariance, _ := b.expect(max(f.total[j]+change, 0), max(f.coherent[j]+f.share[k]*change, 0), sampleVariance(row))
 				other := misfit(s.logPower[j]-math.Log(otherMean), otherVariance) + math.Log(otherVariance/variance)/2
 				a.offCost[k*slots+slot] += sign * s.weight[j] * (asIs - other)
 			}

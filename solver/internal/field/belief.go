@@ -89,7 +89,7 @@ func (t *Tracker) view(i, unknowns int, links bool) View {
 			}
 		}
 	}
-	_, variance, _ := b.expect(v.Mean[0], 0)
+	_, variance, _ := b.expect(v.Mean[0], v.Mean[0]/2, 0)
 	v.Error = math.Sqrt(variance)
 	return v
 }

@@ -16,11 +16,11 @@ func (st *state) background(i int) background {
 }
 
 // expect returns a reading's mean, and the variance of its logarithm with the
-// part of it that scatter causes. Scatter c adds to a signal S as a field of
-// random phase, so the power is Rician, with variance c² + 2cS.
-func (b background) expect(signal, sampleVariance float64) (mean, variance, scattered float64) {
+// part of it that scatter causes. Scatter c adds to the signal S that it came
+// from as a field of random phase, so the power is Rician, with variance c² + 2cS.
+func (b background) expect(signal, coherent, sampleVariance float64) (mean, variance, scattered float64) {
 	mean = b.noise + b.scatter + signal
-	scattered = b.scatter * (b.scatter + 2*signal) / (mean * mean)
+	scattered = b.scatter * (b.scatter + 2*coherent) / (mean * mean)
 	return mean, sampleVariance + b.jitter + scattered, scattered
 }
 
@@ -68,11 +68,12 @@ func (p *problem) addReadings(st *state, i int, ev *evaluation) {
 	s, l, f, b := &p.sensors[i], p.layout(st), &p.work.prediction, st.background(i)
 	p.predict(st, i, f)
 	p.work.scale, p.work.pull = resize(p.work.scale, f.rows), resize(p.work.pull, f.rows)
-	scale, pull := p.work.scale, p.work.pull
+	p.work.coherentPull = resize(p.work.coherentPull, f.rows)
+	scale, pull, coherentPull := p.work.scale, p.work.pull, p.work.coherentPull
 	byScatter, byNoise := f.slopeOf(l.scatter()), f.slopeOf(l.noise())
-	var scatterPull, scatterCurve, noisePull, jitterPull, jitterCurve float64
+	var scatterPull, scatterCurve, jitterPull, jitterCurve float64
 	for j, signal := range f.total {
-		mean, variance, scattered := b.expect(signal, sampleVariance(s.Rows[j]))
+		mean, variance, scattered := b.expect(signal, f.coherent[j], sampleVariance(s.Rows[j]))
 		residual, weight := s.logPower[j]-math.Log(mean), s.weight[j]
 		logSpread := weight * math.Log(variance) / 2
 		ev.cost += weight*misfit(residual, variance) + logSpread
@@ -81,31 +82,42 @@ func (p *problem) addReadings(st *state, i int, ev *evaluation) {
 		z2 := residual * residual / variance
 		trust := (tailDegrees + 1) / (tailDegrees + z2)
 		costByVariance := weight * (1 - st.receivers[i].spent - trust*z2) / (2 * variance)
-		varianceByNoise := -2 * scattered / mean
-		varianceBySignal := varianceByNoise + 2*b.scatter/(mean*mean)
-		varianceByScatter := varianceBySignal + 2*signal/(mean*mean)
+		varianceByMean, varianceByCoherent := -2*scattered/mean, 2*b.scatter/(mean*mean)
+		varianceByScatter := 2 * (b.scatter + f.coherent[j]) / (mean * mean)
 		fisher := weight * tailDegrees / (2 * (tailDegrees + 3) * variance * variance)
 
-		scale[j] = math.Sqrt(weight*trust/(variance*mean*mean) + fisher*square(varianceBySignal))
-		pull[j] = -weight*trust*residual/(variance*mean) + costByVariance*varianceBySignal
+		scale[j] = math.Sqrt(weight*trust/(variance*mean*mean) + fisher*square(varianceByMean+varianceByCoherent))
+		pull[j] = -weight*trust*residual/(variance*mean) + costByVariance*varianceByMean
+		coherentPull[j] = costByVariance * varianceByCoherent
 		byScatter[j], byNoise[j] = b.scatter, b.noise
-		scatterPull += costByVariance * (varianceByScatter - varianceBySignal) * b.scatter
-		noisePull += costByVariance * (varianceByNoise - varianceBySignal) * b.noise
+		scatterPull += costByVariance * varianceByScatter * b.scatter
 		jitterPull += costByVariance * b.jitter
-		scatterCurve += fisher * square(varianceByScatter*b.scatter)
+		scatterCurve += fisher * square((varianceByScatter+varianceByMean)*b.scatter)
 		jitterCurve += fisher * square(b.jitter)
+	}
+	ev.add(i, l.heading(), floats.Dot(f.coherentTurn, coherentPull), 0)
+	whole := floats.Dot(f.coherent, coherentPull)
+	for k, share := range f.share {
+		ev.add(i, k, share*(2*floats.Dot(f.slopeOf(k), coherentPull)-whole), 0)
+		for a := l.own() + l.x(k); a < l.own()+l.x(k+1); a++ {
+			ev.add(i, a, share*floats.Dot(f.slopeOf(a), coherentPull), 0)
+		}
 	}
 	unknowns := l.own() + l.sources*l.motion
 	for a := range unknowns {
-		slope, row := f.slopeOf(a), ev.row(i, a)
-		row[len(row)-1] += floats.Dot(slope, pull)
-		floats.Mul(slope, scale)
+		ev.add(i, a, floats.Dot(f.slopeOf(a), pull), 0)
+		floats.Mul(f.slopeOf(a), scale)
 	}
 	for a := range unknowns {
 		addDots(ev.row(i, a)[:unknowns-a], f.slopeOf(a), f.slopes[a*f.rows:])
 	}
 	ev.add(i, l.scatter(), scatterPull, scatterCurve)
-	ev.add(i, l.noise(), noisePull, 0)
+	// A power is the exponential of its unknown, which adds the gradient to the
+	// curvature. Gauss-Newton leaves that out, and overshoots on faint links.
+	for a := range l.heading() {
+		row := ev.row(i, a)
+		row[0] += max(row[len(row)-1], 0)
+	}
 	ev.add(i, l.own()+l.jitter(), jitterPull, jitterCurve)
 }
 
@@ -116,9 +128,18 @@ func (ev *evaluation) addPrior(sensor, unknown int, off, spread float64) {
 	ev.add(sensor, unknown, off/square(spread), 1/square(spread))
 }
 
+// addLikeness adds a Student-t prior, with 2 degrees of freedom, on how far an
+// unknown lies off the usual one of its kind: most are alike, and a few far apart.
+func (ev *evaluation) addLikeness(sensor, unknown, usual int, off, spread float64) {
+	soft := 2 * square(spread)
+	ev.cost += 1.5 * math.Log1p(off*off/soft)
+	ev.logPrior += math.Log(spread * 2 / math.SqrtPi)
+	ev.addResidual(sensor, []int{unknown, usual}, []float64{1, -1}, off, 3/(soft+off*off))
+}
+
 func (p *problem) addSensorPriors(st *state, i int, ev *evaluation) {
 	s, r, l := &p.sensors[i], st.receivers[i], p.layout(st)
-	ev.addPrior(i, l.scatter(), r.scatter-s.scatter, scatterSpread)
+	ev.addLikeness(i, l.scatter(), l.own()+l.usualScatter(), r.scatter-s.scatter-st.scatter, scatterLikeness)
 	ev.addPrior(i, l.noise(), r.noise-s.noise, s.noiseSpread)
 	ev.addPrior(i, l.heading(), r.heading, p.headingError)
 	for k := range st.sources {
@@ -146,9 +167,11 @@ func (p *problem) addSharedPriors(st *state, ev *evaluation) {
 	centre, spread := p.exponentPrior()
 	ev.addPrior(0, l.own()+l.exponent(), st.exponent-centre, spread)
 	ev.addPrior(0, l.own()+l.jitter(), st.jitter-math.Log(usualJitter), jitterSpread)
+	ev.addPrior(0, l.own()+l.usualPower(), st.power-p.usualPower, powerSpread)
+	ev.addPrior(0, l.own()+l.usualScatter(), st.scatter, scatterSpread)
 	for k := range st.sources {
 		e, x := &st.sources[k], l.own()+l.x(k)
-		ev.addPrior(0, l.own()+l.power(k), e.power-p.usualPower, powerSpread)
+		ev.addLikeness(0, l.own()+l.power(k), l.own()+l.usualPower(), e.power-st.power, powerLikeness)
 		ev.cost += e.switches() * switchCost
 		// A flat prior has no centre, but still bounds the posterior's width.
 		ev.addPrior(0, x, 0, p.placeSpread())

@@ -11,15 +11,15 @@ type effort struct {
 
 // workspace is the memory that fits and scans reuse.
 type workspace struct {
-	prediction    prediction
-	scale, pull   []float64
-	weights       []float64
-	here, there   evaluation
-	factor        normal
-	step, scratch []float64
-	trial         state
-	scanner       scanner
-	activity      activity
+	prediction                prediction
+	scale, pull, coherentPull []float64
+	weights                   []float64
+	here, there               evaluation
+	factor                    normal
+	step, scratch             []float64
+	trial                     state
+	scanner                   scanner
+	activity                  activity
 }
 
 // fit improves st by Levenberg-Marquardt and sets its score, by Laplace's

@@ -42,8 +42,9 @@ func (p *problem) assess(st *state, c *posterior) {
 		s, b := &p.sensors[i], st.background(i)
 		w.weights = append(w.weights, s.weight...)
 		repeats := max(2*float64(len(s.Rows))/float64(s.Terms()+1), 1)
+		p.predict(st, i, &w.prediction)
 		for j, row := range s.Rows {
-			_, variance, scattered := b.expect(max(row.Power-b.noise-b.scatter, 0), sampleVariance(row))
+			_, variance, scattered := b.expect(w.prediction.total[j], w.prediction.coherent[j], sampleVariance(row))
 			s.weight[j] = (tailDegrees + 1) / (tailDegrees + 3) * variance / (variance + (repeats-1)*scattered)
 		}
 	}

@@ -1,6 +1,10 @@
 package field
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // prediction is what each source adds to each of one sensor's readings.
 type prediction struct {
@@ -9,6 +13,10 @@ type prediction struct {
 	heard []float64
 	// total is the sum over the sources that were on the air.
 	total []float64
+	// share is each source's part of the sum of the levels, and so of the
+	// scatter. coherent is total with each source weighted by it, and
+	// coherentTurn its derivative in the heading.
+	share, coherent, coherentTurn []float64
 	// slopes holds the derivatives of total, a row of readings for each of the
 	// sensor's own unknowns and then for each unknown of motion.
 	slopes       []float64
@@ -29,11 +37,17 @@ func (p *problem) predict(st *state, i int, f *prediction) {
 	sinH, cosH := math.Sincos(s.Heading + st.receivers[i].heading)
 	exponent, _ := p.exponentPrior() // the change within a window is too small to tell more
 	byHeading := f.slopeOf(l.heading())
+	f.share, f.coherent, f.coherentTurn = resize(f.share, l.sources), zeroed(f.coherent, n), zeroed(f.coherentTurn, n)
+	for k := range st.sources {
+		f.share[k] = math.Exp(st.sources[k].level[i])
+	}
+	levels := floats.Sum(f.share)
 	for k := range st.sources {
 		e := &st.sources[k]
 		heard, byLevel, byMotion := f.heardOf(k), f.slopeOf(k), f.slopes[(l.own()+l.x(k))*n:]
 		now := sightOf(e.x-s.X, e.y-s.Y)
-		levelNow := math.Exp(e.level[i])
+		levelNow := f.share[k]
+		f.share[k] /= levels
 		at, level := now, levelNow
 		for j := range s.Rows {
 			row, age := &s.Rows[j], 0.0
@@ -55,6 +69,8 @@ func (p *problem) predict(st *state, i int, f *prediction) {
 				continue
 			}
 			f.total[j] += gain
+			f.coherent[j] += f.share[k] * gain
+			f.coherentTurn[j] -= f.share[k] * turn
 			byLevel[j] = gain
 			byHeading[j] -= turn
 			dx, dy := turn*at.angleX-exponent*gain*at.logX, turn*at.angleY-exponent*gain*at.logY

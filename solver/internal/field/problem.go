@@ -18,6 +18,8 @@ const (
 	usualShadowing                = 6 * model.NepersPerDB
 	usualHeadingError             = 0.5 * math.Pi / 180
 	powerSpread                   = 15 * model.NepersPerDB
+	// Emitters on one channel tend to be alike in power, and sensors on one site in scatter.
+	powerLikeness, scatterLikeness = 4 * model.NepersPerDB, 3 * model.NepersPerDB
 	// A calibrated array scatters a few thousandths of what it receives, and a
 	// place with echoes a tenth.
 	usualScatter, scatterSpread = 0.003, 2.0

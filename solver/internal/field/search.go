@@ -21,7 +21,7 @@ type search struct {
 	promising   float64
 	effort      effort
 	// Spare states, kept for their memory.
-	without, attempt, winner state
+	without, attempt, winner, rebuilt state
 }
 
 // price is a state's score plus what its sources must pay. Where a source is
@@ -99,33 +99,4 @@ func (s *search) challenge(k int) bool {
 	old.rivalX, old.rivalY = e.x, e.y
 	e.rivalled, e.rivalX, e.rivalY = s.best.score < other.score+rivalMargin, old.x, old.y
 	return s.adopt(other)
-}
-
-// settle makes moves until none pays.
-func (s *search) settle() {
-	const rounds = 8
-	for range rounds {
-		for grown := true; grown; {
-			grown = s.grow(math.Inf(-1))
-		}
-		s.polish()
-		changed := false
-		for k := len(s.best.sources) - 1; k >= 0; k-- {
-			changed = s.challenge(k) || changed
-		}
-		if !changed {
-			break
-		}
-	}
-	s.polish()
-}
-
-// polish fits the best state closely, along with the site's spreads.
-func (s *search) polish() {
-	for range 3 {
-		s.fit(s.best, s.effort)
-		s.describe(s.best, &s.posterior)
-		s.learn(s.best, &s.posterior, 1)
-	}
-	s.fit(s.best, effort{steps: 60, tolerance: 1e-4})
 }

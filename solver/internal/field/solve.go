@@ -17,7 +17,7 @@ type Outcome struct {
 
 // Solve explains readings taken while nothing moved.
 func Solve(settings Settings, sensors []*model.Sensor) Outcome {
-	s := search{problem: newProblem(settings), rays: 16, tries: 3, effort: effort{steps: 20, tolerance: 0.1}}
+	s := search{problem: newProblem(settings), rays: 16, tries: 2, effort: effort{steps: 20, tolerance: 0.3}}
 	s.load(sensors)
 	s.best = s.empty()
 	s.fit(s.best, s.effort)

@@ -35,13 +35,16 @@ type state struct {
 	receivers []receiver
 	exponent  float64
 	jitter    float64 // ln of a variance
+	// What the site's sources and sensors have in common: ln of the usual power,
+	// and of the scatter over its prior.
+	power, scatter float64
 	// score is minus the log evidence, as of the last fit. Lower is better.
 	score float64
 }
 
 // empty returns the explanation without emitters.
 func (p *problem) empty() *state {
-	st := &state{receivers: make([]receiver, len(p.sensors)), jitter: math.Log(usualJitter)}
+	st := &state{receivers: make([]receiver, len(p.sensors)), jitter: math.Log(usualJitter), power: p.usualPower}
 	st.exponent, _ = p.exponentPrior()
 	for i := range p.sensors {
 		st.receivers[i] = p.sensors[i].unexplained()
@@ -62,7 +65,7 @@ func (st *state) set(from *state) *state {
 		st.sources[k].set(&from.sources[k])
 	}
 	st.receivers = append(st.receivers[:0], from.receivers...)
-	st.exponent, st.jitter, st.score = from.exponent, from.jitter, from.score
+	st.exponent, st.jitter, st.score, st.power, st.scatter = from.exponent, from.jitter, from.score, from.power, from.scatter
 	return st
 }
 
@@ -103,15 +106,17 @@ func (p *problem) layout(st *state) layout {
 	return layout{len(st.sources), 2}
 }
 
-func (l layout) scatter() int    { return l.sources }
-func (l layout) noise() int      { return l.sources + 1 }
-func (l layout) heading() int    { return l.sources + 2 }
-func (l layout) own() int        { return l.sources + 3 }
-func (l layout) x(k int) int     { return k * l.motion }
-func (l layout) power(k int) int { return l.sources*l.motion + k }
-func (l layout) exponent() int   { return l.power(l.sources) }
-func (l layout) jitter() int     { return l.exponent() + 1 }
-func (l layout) shared() int     { return l.exponent() + 2 }
+func (l layout) scatter() int      { return l.sources }
+func (l layout) noise() int        { return l.sources + 1 }
+func (l layout) heading() int      { return l.sources + 2 }
+func (l layout) own() int          { return l.sources + 3 }
+func (l layout) x(k int) int       { return k * l.motion }
+func (l layout) power(k int) int   { return l.sources*l.motion + k }
+func (l layout) exponent() int     { return l.power(l.sources) }
+func (l layout) jitter() int       { return l.exponent() + 1 }
+func (l layout) usualPower() int   { return l.exponent() + 2 }
+func (l layout) usualScatter() int { return l.exponent() + 3 }
+func (l layout) shared() int       { return l.exponent() + 4 }
 
 // move adds a step: the shared block, then each sensor's. A logarithm moves by
 // at most 2, as its linearisation holds no further.
@@ -125,6 +130,8 @@ func (st *state) move(l layout, step []float64) {
 		}
 	}
 	st.exponent += step[l.exponent()]
+	st.power += tame(step[l.usualPower()])
+	st.scatter += tame(step[l.usualScatter()])
 	st.jitter += tame(step[l.jitter()])
 	for i := range st.receivers {
 		r, d := &st.receivers[i], step[l.shared()+i*l.own():]

@@ -120,6 +120,7 @@ func (t *Tracker) followSensors() {
 	t.best, t.names, t.alert = t.empty(), nil, alertSteps
 	if len(names) > 1 && !t.lone() { // places on a lone sensor's ring mean nothing to others
 		t.best.exponent, t.best.jitter = old.exponent, old.jitter
+		t.best.power, t.best.scatter = old.power, old.scatter
 		for _, e := range old.sources {
 			e.level = make([]float64, len(t.sensors))
 			t.best.sources = append(t.best.sources, e)
