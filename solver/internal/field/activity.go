@@ -42,11 +42,10 @@ type activity struct {
 // from now. To one sensor a pause looks like a null of its beam; to all of
 // them in the same slot it does not.
 func (p *problem) findQuiet(st *state, slotS float64, slots int) {
-	a, f := &p.work.activity, &p.work.prediction
+	a, predictions := &p.work.activity, p.predict(st)
 	a.offCost = zeroed(a.offCost, len(st.sources)*slots)
 	for i := range p.sensors {
-		s, b := &p.sensors[i], st.background(i)
-		p.predict(st, i, f)
+		s, f, b := &p.sensors[i], &predictions[i], st.background(i)
 		for j, row := range s.Rows {
 			slot := min(max(int(math.Round((p.nowS-row.TimeS)/slotS)), 0), slots-1)
 			mean, variance, _ := b.expect(f.total[j], f.coherent[j], sampleVariance(row))

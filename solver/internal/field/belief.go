@@ -82,8 +82,9 @@ func (t *Tracker) view(i, unknowns int, links bool) View {
 		s.Basis(s.Angle(e.x, e.y)-st.receivers[i].heading, basis, slope)
 		for term := range basis {
 			v.Mean[term] += level * basis[term]
-			v.Jacobian.Set(term, 2*k, level*slope[term]*at.angleX)
-			v.Jacobian.Set(term, 2*k+1, level*slope[term]*at.angleY)
+			dx, dy := at.slope(level*slope[term], 0)
+			v.Jacobian.Set(term, 2*k, dx)
+			v.Jacobian.Set(term, 2*k+1, dy)
 			if links {
 				v.Jacobian.Set(term, (2+i)*len(st.sources)+k, level*basis[term])
 			}

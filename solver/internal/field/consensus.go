@@ -50,7 +50,7 @@ func agree(own Fix, heard [][]Fix, alpha, diagonal float64) Fix {
 }
 
 // followRumour marks the sources that neighbours find too, and tries one of
-// their fixes that is not among them. Such a source pays no threshold, but this
+// their fixes that is not among them. Such a source pays little, but this
 // peer's own readings must still favour it, so a false rumour dies out.
 func (t *Tracker) followRumour(heard [][]Fix) bool {
 	if t.lone() {
@@ -58,12 +58,12 @@ func (t *Tracker) followRumour(heard [][]Fix) bool {
 	}
 	known := t.out.Fixes[:0] // the last outcome's memory is free until the next report
 	for k := range t.best.sources {
-		e, cov := &t.best.sources[k], t.posterior.position(k)
+		e := &t.best.sources[k]
 		e.vouched = false
 		for _, list := range heard {
-			e.vouched = e.vouched || match(e.x, e.y, cov, list, t.diagonal()) != nil
+			e.vouched = e.vouched || match(e.x, e.y, e.cov, list, t.diagonal()) != nil
 		}
-		known = append(known, Fix{X: e.x, Y: e.y, Cov: cov})
+		known = append(known, Fix{X: e.x, Y: e.y, Cov: e.cov})
 	}
 	var news []*Fix
 	for _, list := range heard {

@@ -55,8 +55,9 @@ func (p *problem) evaluate(st *state, ev *evaluation) {
 	l := p.layout(st)
 	ev.reset(len(p.sensors), l.own(), l.shared())
 	ev.cost, ev.logPrior, ev.logSpread = 0, 0, zeroed(ev.logSpread, len(p.sensors))
+	predictions := p.predict(st)
 	for i := range p.sensors {
-		p.addReadings(st, i, ev)
+		p.addReadings(st, i, &predictions[i], ev)
 		p.addSensorPriors(st, i, ev)
 	}
 	p.addSharedPriors(st, ev)
@@ -64,9 +65,8 @@ func (p *problem) evaluate(st *state, ev *evaluation) {
 
 // addReadings adds one sensor's readings: their exact gradient, and a curvature
 // that is Gauss-Newton's for the mean and Fisher's for the variance.
-func (p *problem) addReadings(st *state, i int, ev *evaluation) {
-	s, l, f, b := &p.sensors[i], p.layout(st), &p.work.prediction, st.background(i)
-	p.predict(st, i, f)
+func (p *problem) addReadings(st *state, i int, f *prediction, ev *evaluation) {
+	s, l, b := &p.sensors[i], p.layout(st), st.background(i)
 	p.work.scale, p.work.pull = resize(p.work.scale, f.rows), resize(p.work.pull, f.rows)
 	p.work.coherentPull = resize(p.work.coherentPull, f.rows)
 	scale, pull, coherentPull := p.work.scale, p.work.pull, p.work.coherentPull
@@ -103,13 +103,14 @@ func (p *problem) addReadings(st *state, i int, ev *evaluation) {
 			ev.add(i, a, share*floats.Dot(f.slopeOf(a), coherentPull), 0)
 		}
 	}
-	unknowns := l.own() + l.sources*l.motion
+	p.work.scaled = resize(p.work.scaled, len(f.slopes))
+	unknowns, scaled := l.own()+l.sources*l.motion, p.work.scaled
 	for a := range unknowns {
 		ev.add(i, a, floats.Dot(f.slopeOf(a), pull), 0)
-		floats.Mul(f.slopeOf(a), scale)
+		floats.MulTo(scaled[a*f.rows:][:f.rows], f.slopeOf(a), scale)
 	}
 	for a := range unknowns {
-		addDots(ev.row(i, a)[:unknowns-a], f.slopeOf(a), f.slopes[a*f.rows:])
+		addDots(ev.row(i, a)[:unknowns-a], scaled[a*f.rows:][:f.rows], scaled[a*f.rows:])
 	}
 	ev.add(i, l.scatter(), scatterPull, scatterCurve)
 	// A power is the exponential of its unknown, which adds the gradient to the
@@ -149,7 +150,8 @@ func (p *problem) addSensorPriors(st *state, i int, ev *evaluation) {
 		ev.cost += square(off/spread) / 2
 		ev.logPrior += math.Log(spread)
 		unknowns := [...]int{k, l.own() + l.x(k), l.own() + l.x(k) + 1, l.own() + l.power(k), l.own() + l.exponent()}
-		slopes := [...]float64{1, st.exponent * at.logX, st.exponent * at.logY, -1, math.Log(at.range2) / 2}
+		dx, dy := at.slope(0, st.exponent)
+		slopes := [...]float64{1, dx, dy, -1, math.Log(at.range2) / 2}
 		ev.addResidual(i, unknowns[:], slopes[:], off, 1/square(spread))
 	}
 }
@@ -173,9 +175,12 @@ func (p *problem) addSharedPriors(st *state, ev *evaluation) {
 		e, x := &st.sources[k], l.own()+l.x(k)
 		ev.addLikeness(0, l.own()+l.power(k), l.own()+l.usualPower(), e.power-st.power, powerLikeness)
 		ev.cost += e.switches() * switchCost
-		// A flat prior has no centre, but still bounds the posterior's width.
-		ev.addPrior(0, x, 0, p.placeSpread())
-		ev.addPrior(0, x+1, 0, p.placeSpread())
+		if pastX, pastY, spread := e.past.foretell(p.nowS); spread > 0 && spread < p.placeSpread() {
+			ev.addPlanePrior(x, e.x-pastX, e.y-pastY, spread)
+		} else { // a flat prior has no centre, but still bounds the posterior's width
+			ev.addPrior(0, x, 0, p.placeSpread())
+			ev.addPrior(0, x+1, 0, p.placeSpread())
+		}
 		if dx, dy := p.stray(e.x, e.y); dx != 0 || dy != 0 {
 			cost, weight := p.strayCost(dx, dy)
 			d := math.Hypot(dx, dy)
@@ -183,18 +188,18 @@ func (p *problem) addSharedPriors(st *state, ev *evaluation) {
 			ev.addResidual(0, []int{x, x + 1}, []float64{dx / d, dy / d}, d, weight)
 		}
 		if p.moving() {
-			p.addSpeedPrior(e, x+2, ev)
+			ev.addPlanePrior(x+2, e.vx, e.vy, p.speedSpread)
 		}
 	}
 }
 
-// addSpeedPrior adds a bivariate Student-t with 2 degrees of freedom: most
-// emitters stand or stroll, and a few drive.
-func (p *problem) addSpeedPrior(e *source, vx int, ev *evaluation) {
-	soft, speed2 := 2*square(p.speedSpread), e.vx*e.vx+e.vy*e.vy
-	weight := 4 / (soft + speed2)
-	ev.cost += 2 * math.Log1p(speed2/soft)
-	ev.logPrior += 2 * math.Log(p.speedSpread)
-	ev.add(0, vx, weight*e.vx, weight)
-	ev.add(0, vx+1, weight*e.vy, weight)
+// addPlanePrior adds a bivariate Student-t prior, with 2 degrees of freedom, on
+// two shared unknowns. Its long tail lets an emitter drive, or turn sharply.
+func (ev *evaluation) addPlanePrior(first int, dx, dy, spread float64) {
+	soft, d2 := 2*square(spread), dx*dx+dy*dy
+	weight := 4 / (soft + d2)
+	ev.cost += 2 * math.Log1p(d2/soft)
+	ev.logPrior += 2 * math.Log(spread)
+	ev.add(0, first, weight*dx, weight)
+	ev.add(0, first+1, weight*dy, weight)
 }

@@ -11,7 +11,8 @@ type effort struct {
 
 // workspace is the memory that fits and scans reuse.
 type workspace struct {
-	prediction                prediction
+	predictor                 predictor
+	scaled                    []float64
 	scale, pull, coherentPull []float64
 	weights                   []float64
 	here, there               evaluation

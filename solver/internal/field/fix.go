@@ -64,7 +64,7 @@ func (s *search) direction(k int) Direction {
 	e, sensor := &s.best.sources[k], &s.sensors[0]
 	at := sightOf(e.x-sensor.X, e.y-sensor.Y)
 	d := Direction{Angle: sensor.Angle(e.x, e.y), LogLevel: e.level[0]}
-	d.Sigma = math.Sqrt(s.posterior.position(k).form(at.angleX, at.angleY))
+	d.Sigma = math.Sqrt(s.posterior.position(k).form(at.slope(1, 0)))
 	if sensor.Patterns == nil {
 		d.Angle = math.Asin(math.Sin(d.Angle))
 	}

@@ -36,15 +36,14 @@ func (p *problem) describe(st *state, c *posterior) {
 // with all the rest, so here each counts for its share. Fisher's information of
 // a Student-t is (ν+1)/(ν+3) of the curvature that the fit uses.
 func (p *problem) assess(st *state, c *posterior) {
-	w := &p.work
+	w, predictions := &p.work, p.predict(st)
 	w.weights = w.weights[:0]
 	for i := range p.sensors {
 		s, b := &p.sensors[i], st.background(i)
 		w.weights = append(w.weights, s.weight...)
 		repeats := max(2*float64(len(s.Rows))/float64(s.Terms()+1), 1)
-		p.predict(st, i, &w.prediction)
 		for j, row := range s.Rows {
-			_, variance, scattered := b.expect(w.prediction.total[j], w.prediction.coherent[j], sampleVariance(row))
+			_, variance, scattered := b.expect(predictions[i].total[j], predictions[i].coherent[j], sampleVariance(row))
 			s.weight[j] = (tailDegrees + 1) / (tailDegrees + 3) * variance / (variance + (repeats-1)*scattered)
 		}
 	}

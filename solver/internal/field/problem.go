@@ -75,6 +75,7 @@ func newProblem(s Settings) *problem {
 // load takes in the readings, reusing the memory of the last ones.
 func (p *problem) load(sensors []*model.Sensor) {
 	p.sensors = resize(p.sensors, len(sensors))
+	p.work.predictor.valid = false
 	level := 0.0
 	for i, m := range sensors {
 		level += p.sensors[i].load(m) / float64(len(sensors))

@@ -40,8 +40,9 @@ func (p *problem) hear(st *state, sinceS float64) {
 	sc := &p.work.scanner
 	sc.spectra, sc.links = resize(sc.spectra, len(p.sensors)), resize(sc.links, len(p.sensors))
 	sc.sinceS, sc.exponent = sinceS, st.exponent
+	predictions := p.predict(st)
 	for i := range p.sensors {
-		p.listen(st, i, sinceS, &sc.spectra[i])
+		p.listen(st, i, &predictions[i], sinceS, &sc.spectra[i])
 	}
 }
 

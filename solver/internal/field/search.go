@@ -5,6 +5,8 @@ import "math"
 const (
 	// slack is the error of a score, from a fit that stops short.
 	slack = 0.5
+	// leastPrice keeps out a source that changes nothing.
+	leastPrice = 1
 	// rivalMargin is the log odds, 20 to 1, under which two places are in doubt.
 	rivalMargin = 3
 )
@@ -31,8 +33,10 @@ type search struct {
 func (s *search) price(st *state) float64 {
 	price, n := st.score, 0.0
 	for k := range st.sources {
-		if n++; !st.sources[k].vouched {
-			price += max(-math.Log(n*s.FalseAlarm), 0)
+		if n++; st.sources[k].vouched {
+			price += leastPrice
+		} else {
+			price += max(-math.Log(n*s.FalseAlarm), leastPrice)
 		}
 	}
 	return price

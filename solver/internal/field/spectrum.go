@@ -19,6 +19,9 @@ type spectrum struct {
 	hints      []hint
 	round      bool
 	sinH, cosH float64
+	// bases holds the basis of each hint's direction, for an array of this k·d.
+	bases   []float64
+	endfire float64
 }
 
 // towards returns the hint for a unit vector east and north.
@@ -41,6 +44,20 @@ func (sp *spectrum) angle(b int) (sin, cos float64) {
 	return sin, math.Sqrt(1 - sin*sin)
 }
 
+// tabulate fills the bases, unless it has them already.
+func (sp *spectrum) tabulate(s *sensor) {
+	terms := s.Terms()
+	if !sp.round && sp.endfire == s.Endfire && len(sp.bases) == len(sp.hints)*terms {
+		return
+	}
+	sp.bases, sp.endfire = resize(sp.bases, len(sp.hints)*terms), s.Endfire
+	slope := make([]float64, terms)
+	for b := range sp.hints {
+		sin, cos := sp.angle(b)
+		s.BasisAt(sin, cos, sp.bases[b*terms:][:terms], slope)
+	}
+}
+
 // directions returns how many hints resolve a sensor's beams: 12 across a beam's width.
 func directions(s *sensor) int {
 	if s.Patterns != nil {
@@ -52,9 +69,9 @@ func directions(s *sensor) int {
 // listen fills sensor i's spectrum, for a source on the air from sinceS on. It
 // is linear least squares on the residual powers, in which the known sources
 // may still give way a little.
-func (p *problem) listen(st *state, i int, sinceS float64, sp *spectrum) {
+func (p *problem) listen(st *state, i int, f *prediction, sinceS float64, sp *spectrum) {
 	s, sc := &p.sensors[i], &p.work.scanner
-	known := p.reduce(st, i, sinceS)
+	known := p.reduce(st, i, f, sinceS)
 	terms := s.Terms()
 	sp.round, sp.hints = s.Patterns != nil, resize(sp.hints, directions(s))
 	sp.sinH, sp.cosH = math.Sincos(s.Heading + st.receivers[i].heading)
@@ -64,10 +81,9 @@ func (p *problem) listen(st *state, i int, sinceS float64, sp *spectrum) {
 	squares := max(sc.system.row(known + terms)[0], 0) + 2
 	rows := s.rows*(1-st.receivers[i].spent) + 2
 	loudest := math.Exp(s.scatter) / usualScatter
-	basis, slope := p.work.prediction.basis, p.work.prediction.slope
+	sp.tabulate(s)
 	for b := range sp.hints {
-		sin, cos := sp.angle(b)
-		s.BasisAt(sin, cos, basis, slope)
+		basis := sp.bases[b*terms:][:terms]
 		curve, pull := 0.0, 0.0
 		for t, v := range basis {
 			row := sc.system.row(known + t)
@@ -88,10 +104,9 @@ func (p *problem) listen(st *state, i int, sinceS float64, sp *spectrum) {
 
 // reduce builds the normal equations of [known unknowns, beam terms, residual]
 // in the scanner, eliminates the known ones and returns their count.
-func (p *problem) reduce(st *state, i int, sinceS float64) int {
+func (p *problem) reduce(st *state, i int, f *prediction, sinceS float64) int {
 	const givePerRad = 100 // a known source may turn by about half a degree
-	s, l, f, b, sc := &p.sensors[i], p.layout(st), &p.work.prediction, st.background(i), &p.work.scanner
-	p.predict(st, i, f)
+	s, l, b, sc := &p.sensors[i], p.layout(st), st.background(i), &p.work.scanner
 	n, known := f.rows, 2*l.sources+1
 	size := known + s.Terms() + 1
 	sc.columns = zeroed(sc.columns, size*n)

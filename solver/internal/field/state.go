@@ -13,6 +13,10 @@ type source struct {
 	level        []float64 // ln of the level at each sensor
 	quiet        []span    // when it was off the air, in order
 	vouched      bool      // a neighbouring peer finds it too
+	cov          Ellipse   // as of the last step
+	// past is an estimate from readings that have all left the window, and next
+	// the one that will follow it.
+	past, next memory
 	// A rival is another place that explains the readings about as well.
 	rivalled       bool
 	rivalX, rivalY float64

@@ -53,10 +53,10 @@ func (t *Tracker) Step(settings Settings, sensors []*model.Sensor, nowS float64,
 		t.best = t.empty()
 		t.fit(t.best, t.effort)
 	}
-	t.describe(t.best, &t.posterior)
-	t.learn(t.best, &t.posterior, 1/float64(t.slots))
 	t.move(heard)
 	t.report(&t.out)
+	t.learn(t.best, &t.posterior, 1/float64(t.slots))
+	t.remember()
 
 	t.out.Fixes = t.roster.update(t.out.Fixes, nowS, t.slotS, t.diagonal(), t.paused)
 	for i, f := range t.out.Fixes {
