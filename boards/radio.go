@@ -11,8 +11,6 @@ import (
 	"github.com/beamscout/beamscout/hal/rtltcp"
 )
 
-const defaultRTLTCPAddress = "127.0.0.1:1234"
-
 // openRadio sets the board's receiver and tuning.
 func (b *Board) openRadio(ctx context.Context, log *slog.Logger) error {
 	r := b.Profile.Radio
@@ -29,7 +27,7 @@ func (b *Board) openRadio(ctx context.Context, log *slog.Logger) error {
 	case DriverHackRF:
 		receiver, err = hackrf.Open(ctx, hackrf.Config{Tuning: tuning, Serial: r.Serial, Amp: r.Amp, BiasTee: r.BiasTee, Log: log})
 	case DriverRTLTCP:
-		receiver, err = rtltcp.Open(ctx, rtltcp.Config{Tuning: tuning, Address: cmp.Or(r.Address, defaultRTLTCPAddress), BiasTee: r.BiasTee, PPM: r.PPM, Log: log})
+		receiver, err = rtltcp.Open(ctx, rtltcp.Config{Tuning: tuning, Address: r.Address, BiasTee: r.BiasTee, PPM: r.PPM, Log: log})
 	default:
 		receiver, err = b.openRecording()
 	}
@@ -48,6 +46,7 @@ func (b *Board) openRecording() (hal.Receiver, error) {
 	}
 	known := recording.Tuning()
 	b.Tuning.CentreHz, b.Tuning.RateHz = cmp.Or(known.CentreHz, r.FreqHz), cmp.Or(known.RateHz, r.RateHz)
+	b.Tuning.GainDB = known.GainDB
 	r.FreqHz, r.RateHz = cmp.Or(r.FreqHz, known.CentreHz), b.Tuning.RateHz
 	return recording, nil
 }

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"net"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/beamscout/beamscout/hal"
+	"github.com/beamscout/beamscout/hal/rtltcp"
 	"github.com/beamscout/beamscout/phasedarray"
 )
 
@@ -103,10 +103,19 @@ func (r Radio) validateDriver() error {
 			unless(between(r.RateHz, 2e6, 20e6), "radio.rate_hz", "a HackRF samples at 2 to 20 MHz, not %s", mhz(r.RateHz)),
 		)
 	case DriverRTLTCP:
-		_, _, err := net.SplitHostPort(r.Address)
+		// The driver judges; changing one setting at a time tells which is at fault.
+		cfg := rtltcp.Config{Tuning: hal.Tuning{CentreHz: 100e6, RateHz: 2.048e6}}
+		with := func(setting string, set func()) error {
+			set()
+			err := cfg.Validate()
+			return unless(err == nil, setting, "%v", err)
+		}
 		return cmp.Or(
-			unless(err == nil || r.Address == "", "radio.address", `%q is not a host and port, such as "127.0.0.1:1234"`, r.Address),
-			unless(tuned <= math.MaxUint32, "radio.freq_hz", "rtl_tcp tunes to 4.29 GHz at most, not to %s", mhz(tuned)),
+			with("radio.freq_hz", func() { cfg.Tuning.CentreHz = tuned }),
+			with("radio.rate_hz", func() { cfg.Tuning.RateHz = r.RateHz }),
+			with("radio.gain_db", func() { cfg.Tuning.GainDB = r.GainDB }),
+			with("radio.ppm", func() { cfg.PPM = r.PPM }),
+			with("radio.address", func() { cfg.Address = r.Address }),
 			unless(!r.Amp, "radio.amp", "only a HackRF has an amp; remove it"),
 		)
 	case DriverReplay:

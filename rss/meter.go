@@ -152,7 +152,7 @@ func (m *Meter) setBeam(beam phasedarray.Weights) (phasedarray.Weights, error) {
 func (m *Meter) rangedCapture(ctx context.Context) (Faults, error) {
 	lowered := false
 	for captures := 1; ; captures++ {
-		m.sums.Reset()
+		*m.sums = dsp.Sums{}
 		if m.channels != nil {
 			m.channels.Reset()
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/beamscout/beamscout/boards"
 	"github.com/beamscout/beamscout/hal"
+	"github.com/beamscout/beamscout/hal/hackrf"
 	"github.com/beamscout/beamscout/internal/config"
 	"github.com/beamscout/beamscout/internal/textfile"
 	"github.com/beamscout/beamscout/internal/units"
@@ -68,14 +69,14 @@ type Element struct {
 }
 
 // SetupOf returns a board's set-up. An emulated board's radio is "emulated",
-// whatever its profile names.
+// whatever its profile names. A HackRF's serial is known once it has been read from.
 func SetupOf(b *boards.Board) Setup {
 	p := b.Profile
 	s := Setup{Board: p.Name, Radio: p.Radio.Driver, Serial: p.Radio.Serial, FreqHz: p.Radio.FreqHz, GainDB: p.Radio.GainDB, Amp: p.Radio.Amp}
 	if b.Bus != nil {
 		s.Radio, s.Serial = boards.DriverEmulated, ""
-	} else if radio, ok := b.Receiver.(interface{ Serial() string }); ok {
-		s.Serial = cmp.Or(radio.Serial(), s.Serial)
+	} else if radio, ok := b.Receiver.(*hackrf.Receiver); ok {
+		s.Serial = cmp.Or(radio.Identity().Serial, s.Serial)
 	}
 	if !p.ULA().Omni() {
 		s.Chip, s.Sign, s.SpacingM, s.Order = p.Shifter.Chip, p.Shifter.Sign, p.Array.SpacingM, p.Array.Order
