@@ -29,6 +29,9 @@ func anyDirectional(sensors []*model.Sensor) bool {
 }
 
 func (m *fieldMethod) solve(sensors []*model.Sensor) Result {
+	if !anyDirectional(sensors) {
+		return locateByLevel(m.cfg, sensors)
+	}
 	return m.result(field.Solve(m.cfg.fieldSettings(sensors), sensors), sensors)
 }
 
