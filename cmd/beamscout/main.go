@@ -54,6 +54,7 @@ func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer
 		kong.Vars{"version": "beamscout " + version},
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(con),
+		kong.OptionFunc(forgivingNumbers),
 	)
 	if err != nil {
 		return fail(con, err)

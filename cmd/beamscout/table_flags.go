@@ -10,7 +10,7 @@ import (
 // tableFlags are the flags of every command that reads a sensors table and a log.
 type tableFlags struct {
 	Sensors string    `required:"" placeholder:"FILE" help:"Sensors table: sensor, and x_m,y_m or lat,lon."`
-	Origin  []float64 `placeholder:"LAT,LON" help:"Where x and y are 0. The default for sensors in degrees is a spot among them."`
+	Origin  []float64 `placeholder:"LAT,LON" sep:"none" help:"Where x and y are 0. The default for sensors in degrees is a spot among them."`
 	Dates   string    `enum:"dmy,mdy," default:"" placeholder:"dmy|mdy" help:"Whether 01/02/2026 has the day or the month first."`
 }
 

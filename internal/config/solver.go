@@ -13,7 +13,7 @@ import (
 // field is one that was not given.
 type Solver struct {
 	Method      string    `toml:"method" placeholder:"field|grid" help:"field (the default) fits positions through shadowing; grid is the paper's method."`
-	Area        []float64 `toml:"area" placeholder:"X0,Y0,X1,Y1" help:"Where emitters may be, in metres. The default is around the sensors."`
+	Area        []float64 `toml:"area" placeholder:"X0,Y0,X1,Y1" sep:"none" help:"Where emitters may be, in metres. The default is around the sensors."`
 	Exponent    float64   `toml:"exponent" placeholder:"E" help:"Path-loss exponent of power, 2 in free space. The default is to estimate it."`
 	Grid        Grid      `toml:"grid" placeholder:"NxN" help:"Cells of the grid method, whose centres are its points. The default is 10x10."`
 	Window      int       `toml:"window" placeholder:"B" help:"How many of each sensor's newest readings are solved while tracking."`

@@ -30,6 +30,17 @@ type Group struct {
 	still bool
 }
 
+// Stamp returns what a result says of its place in the log: a case, or a slot and any time.
+func (g Group) Stamp() (name *string, slot *int64, timeS *float64) {
+	switch {
+	case g.Case != nil:
+		return g.Case, nil, nil
+	case g.Timed:
+		return nil, &g.Slot, &g.TimeS
+	}
+	return nil, &g.Slot, nil
+}
+
 // grouper puts rows in order and cuts them into groups.
 type grouper struct {
 	log     *Log

@@ -14,6 +14,7 @@ import (
 	"io"
 	"iter"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/beamscout/beamscout/internal/table"
@@ -26,7 +27,7 @@ const (
 	previewTime = 500 * time.Millisecond
 )
 
-// Log is a readings table, with what is needed to read it.
+// Log is a readings table, with what is needed to read it. It is played once.
 type Log struct {
 	Name    string
 	Input   io.Reader
@@ -54,6 +55,7 @@ func (l *Log) groups(ctx context.Context) iter.Seq2[Group, error] {
 	return func(yield func(Group, error) bool) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
+		l.serialiseWarnings(ctx)
 		g := &grouper{log: l, emit: func(group Group) bool { return yield(group, nil) }}
 		var err error
 		if file := l.rereadable(); file != nil {
@@ -63,6 +65,20 @@ func (l *Log) groups(ctx context.Context) iter.Seq2[Group, error] {
 		}
 		if err != nil && !g.stopped {
 			yield(Group{}, err)
+		}
+	}
+}
+
+// serialiseWarnings lets a pipe's reader warn beside the grouper, until ctx ends.
+func (l *Log) serialiseWarnings(ctx context.Context) {
+	if warn := l.Options.Warn; warn != nil {
+		var mu sync.Mutex
+		l.Options.Warn = func(message string) {
+			mu.Lock()
+			defer mu.Unlock()
+			if ctx.Err() == nil {
+				warn(message)
+			}
 		}
 	}
 }

@@ -33,7 +33,9 @@ type Emitter struct {
 	CovM2   [3]float64 `json:"cov_m2"`
 	VXMps   float64    `json:"vx_mps,omitempty"`
 	VYMps   float64    `json:"vy_mps,omitempty"`
-	Doubt   string     `json:"doubt,omitempty"`
+	// FreqHz is set only in a Frame that has several frequencies.
+	FreqHz float64 `json:"freq_hz,omitempty"`
+	Doubt  string  `json:"doubt,omitempty"`
 }
 
 // NewFrame rounds a result for output. The origin may be nil. The caller sets
