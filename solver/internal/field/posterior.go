@@ -11,6 +11,8 @@ type posterior struct {
 	columns []float64
 	// variance is the diagonal, in the order of a step.
 	variance []float64
+	// dispersion scales the covariances of positions.
+	dispersion float64
 }
 
 // describe fills c for st, which must be the state last fitted.
@@ -31,31 +33,6 @@ func (p *problem) describe(st *state, c *posterior) {
 	}
 }
 
-// assess fills c with the covariance to be reported. The fit takes readings as
-// independent, but scatter moves M readings of an array of M elements together
-// with all the rest, so here each counts for its share. Fisher's information of
-// a Student-t is (ν+1)/(ν+3) of the curvature that the fit uses.
-func (p *problem) assess(st *state, c *posterior) {
-	w, predictions := &p.work, p.predict(st)
-	w.weights = w.weights[:0]
-	for i := range p.sensors {
-		s, b := &p.sensors[i], st.background(i)
-		w.weights = append(w.weights, s.weight...)
-		repeats := max(2*float64(len(s.Rows))/float64(s.Terms()+1), 1)
-		for j, row := range s.Rows {
-			_, variance, scattered := b.expect(predictions[i].total[j], predictions[i].coherent[j], sampleVariance(row))
-			s.weight[j] = (tailDegrees + 1) / (tailDegrees + 3) * variance / (variance + (repeats-1)*scattered)
-		}
-	}
-	p.evaluate(st, &w.here)
-	w.factor.factor(&w.here.normal, 0)
-	p.describe(st, c)
-	kept := w.weights
-	for i := range p.sensors {
-		kept = kept[copy(p.sensors[i].weight, kept):]
-	}
-}
-
 // of returns the place of one of a sensor's own unknowns.
 func (c *posterior) of(sensor, unknown int) int { return c.shared() + sensor*c.own() + unknown }
 
@@ -70,7 +47,7 @@ func (c *posterior) between(a, b int) float64 {
 
 func (c *posterior) position(k int) Ellipse {
 	x := c.x(k)
-	return Ellipse{c.variance[x], c.between(x, x+1), c.variance[x+1]}
+	return Ellipse{c.variance[x], c.between(x, x+1), c.variance[x+1]}.times(c.dispersion)
 }
 
 // learn moves the spreads of the link gains and headings a share of the way to

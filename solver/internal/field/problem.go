@@ -64,6 +64,7 @@ type sensor struct {
 	// weight is the share of a fresh reading that each row is worth, and rows their sum.
 	weight []float64
 	rows   float64
+	mean   float64 // of the readings
 	// The centres and spreads of the priors on the logarithms of scatter and noise.
 	scatter, noise, noiseSpread float64
 }
@@ -101,7 +102,7 @@ func (s *sensor) load(m *model.Sensor) float64 {
 		s.weight[i] = (random + lasting) / (random + repeats*lasting)
 		s.rows += s.weight[i]
 	}
-	s.scatter = math.Log(usualScatter * mean)
+	s.mean, s.scatter = mean, math.Log(usualScatter*mean)
 	s.noise, s.noiseSpread = math.Log(least/2), unknownNoiseSpread
 	if m.Noise > 0 {
 		s.noise, s.noiseSpread = math.Log(m.Noise), givenNoiseSpread

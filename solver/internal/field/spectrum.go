@@ -80,7 +80,6 @@ func (p *problem) listen(st *state, i int, f *prediction, sinceS float64, sp *sp
 	// share of them. Two usual readings keep that share under 1.
 	squares := max(sc.system.row(known + terms)[0], 0) + 2
 	rows := s.rows*(1-st.receivers[i].spent) + 2
-	loudest := math.Exp(s.scatter) / usualScatter
 	sp.tabulate(s)
 	for b := range sp.hints {
 		basis := sp.bases[b*terms:][:terms]
@@ -90,7 +89,7 @@ func (p *problem) listen(st *state, i int, f *prediction, sinceS float64, sp *sp
 			curve += v * (2*floats.Dot(row[:terms-t], basis[t:]) - row[0]*v)
 			pull += v * row[terms-t]
 		}
-		curve = max(curve, 0) + 1/square(loudest)
+		curve = max(curve, 0) + 1/square(s.mean)
 		noticed := math.Sqrt(squares / (rows * curve))
 		z := pull / curve / noticed
 		h := hint{gain: math.Inf(-1), ceiling: math.Log(noticed / (1 + max(-z, 0)))}

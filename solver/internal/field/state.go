@@ -58,8 +58,7 @@ func (p *problem) empty() *state {
 
 // unexplained starts a sensor with all that it hears above the floor as scatter.
 func (s *sensor) unexplained() receiver {
-	mean := math.Exp(s.scatter) / usualScatter
-	return receiver{scatter: math.Log(max(mean-math.Exp(s.noise), usualScatter*mean)), noise: s.noise}
+	return receiver{scatter: math.Log(max(s.mean-math.Exp(s.noise), usualScatter*s.mean)), noise: s.noise}
 }
 
 // set makes st a copy of from, reusing its memory.
