@@ -1,26 +1,19 @@
-// Package network runs a whole emulated network in one process.
+// Package network runs a whole emulated network in one process and in step:
+// the nodes of a world, with a centre or as peers. The demo, the simulator and
+// the figures all run on it.
 package network
 
 import (
 	"context"
-	"math"
+	"errors"
+	"fmt"
+	"time"
 
-	"github.com/beamscout/beamscout/beamctl"
-	"github.com/beamscout/beamscout/internal/estimator"
+	"github.com/beamscout/beamscout/boards"
+	"github.com/beamscout/beamscout/internal/node"
 	"github.com/beamscout/beamscout/internal/scenario"
-	"github.com/beamscout/beamscout/phasedarray"
 	"github.com/beamscout/beamscout/rss"
 	"github.com/beamscout/beamscout/solver"
-)
-
-// Power says where a reading's power comes from.
-type Power int
-
-// The sources of power.
-const (
-	IQ    Power = iota // through the driver's bytes and IQ samples
-	Drawn              // from the distribution that IQ would give
-	Exact              // the mean itself
 )
 
 // Options says how a network runs.
@@ -29,116 +22,118 @@ type Options struct {
 	Power  Power
 	// Neighbours lists whom each peer hears. If nil there is a centre.
 	Neighbours [][]int
+	// StartS is the world's time at slot 0.
+	StartS float64
 }
 
 // Slot is what happened in one slot. It is valid until the next Step.
 type Slot struct {
-	Slot     int64 // from 0
-	TimeS    float64
+	Slot  int64 // from 0
+	TimeS float64
+	// Readings leaves out those that the scenario lost.
 	Readings []rss.Reading
 	Truth    []solver.Emitter
 	// Results has the centre's result, or each peer's.
 	Results []solver.Result
 }
 
+// form is how the nodes are joined: through a centre, or as peers.
+type form interface {
+	// join gives node i its link.
+	join(i int, opts *node.Options)
+	// begin comes before the nodes measure, and solve after.
+	begin(now time.Time)
+	solve(nodes []*node.Node, now time.Time) ([]solver.Result, error)
+}
+
 // Network is used by one goroutine at a time.
 type Network struct {
-	world    *scenario.World
-	opts     Options
-	sensors  []solver.Sensor
-	brains   []*estimator.Estimator
-	policies []beamctl.Policy
-	slot     int64
-	last     []solver.Result
+	world   *scenario.World
+	startS  float64
+	sensors []solver.Sensor
+	boards  []*boards.Board
+	meters  []node.Meter
+	nodes   []*node.Node
+	form    form
+	now     Slot
+	next    int64
 }
 
-// Ring joins n peers in a ring, each to its nearest few.
-func Ring(n, neighbours int) [][]int {
-	ring := make([][]int, n)
-	for i := range ring {
-		for j := range n {
-			if apart := (i - j + n) % n; apart != 0 && (min(apart, n-apart) <= neighbours/2 || neighbours >= n-1) {
-				ring[i] = append(ring[i], j)
-			}
-		}
-	}
-	return ring
-}
-
-// New builds the network of a world.
+// New builds the network of a world. The caller closes it.
 func New(_ context.Context, w *scenario.World, opts Options) (*Network, error) {
-	n := &Network{world: w, opts: opts, sensors: w.Sensors()}
-	for i := range max(len(opts.Neighbours), 1) {
-		e, err := estimator.New(w.Config())
-		if err != nil {
-			return nil, err
-		}
-		for _, s := range n.sensors {
-			if err := e.SetSensor(s); err != nil {
-				return nil, err
-			}
-		}
-		p, err := beamctl.New(opts.Policy, w.Seed+uint64(i)<<32)
-		if err != nil {
-			return nil, err
-		}
-		n.brains, n.policies = append(n.brains, e), append(n.policies, p)
+	n := &Network{world: w, startS: opts.StartS, sensors: w.Sensors()}
+	if err := n.build(opts); err != nil {
+		return nil, errors.Join(err, n.Close())
 	}
 	return n, nil
 }
+
+func (n *Network) build(opts Options) error {
+	w, samples := n.world, n.samples(opts.Power)
+	var err error
+	if opts.Neighbours == nil {
+		n.form, err = newCentre(w, n.sensors, opts.Policy, samples)
+	} else {
+		n.form, err = newMesh(w, n.sensors, opts.Neighbours)
+	}
+	if err != nil {
+		return err
+	}
+	for i, sensor := range n.sensors {
+		o := node.Options{
+			Sensor: sensor, FreqsHz: []float64{float64(w.Freq)}, Samples: samples, Solver: w.Config(),
+			Policy: opts.Policy, Seed: w.Seed + uint64(i)<<32, Epoch: clock(0),
+		}
+		n.form.join(i, &o)
+		one, err := node.New(o)
+		if err != nil {
+			return err
+		}
+		meter, err := n.openMeter(i, opts.Power)
+		if err != nil {
+			return err
+		}
+		n.nodes, n.meters = append(n.nodes, one), append(n.meters, meter)
+	}
+	return nil
+}
+
+// clock turns the world's time into the nodes'.
+func clock(timeS float64) time.Time { return time.UnixMicro(int64(timeS*1e6 + 0.5)) }
 
 // Sensors returns the sensors as the solver knows them.
 func (n *Network) Sensors() []solver.Sensor { return n.sensors }
 
 // Step runs one slot.
-func (n *Network) Step(context.Context) (Slot, error) {
-	w, hz := n.world, float64(n.world.Freq)
-	s := Slot{Slot: n.slot, TimeS: float64(n.slot) * w.SlotS}
-	n.slot++
-	s.Truth = w.Truth(s.TimeS)
-	samples, power := w.Samples, w.DrawPower
-	if n.opts.Power == Exact {
-		samples, power = 0, w.MeanPower
+func (n *Network) Step(ctx context.Context) (Slot, error) {
+	if err := ctx.Err(); err != nil {
+		return Slot{}, err
 	}
-	var beams [][]phasedarray.Weights
-	for i, p := range n.policies {
-		steered := n.sensors
-		if n.opts.Neighbours != nil {
-			steered = steered[i : i+1]
+	s := &n.now
+	now := clock(n.startS + float64(n.next)*n.world.SlotS)
+	s.Slot, s.TimeS, s.Readings = n.next, float64(now.UnixMicro())/1e6, s.Readings[:0]
+	n.next++
+	s.Truth = n.world.Truth(s.TimeS)
+	n.form.begin(now)
+	for i, one := range n.nodes {
+		readings, err := one.Measure(ctx, n.meters[i], s.Slot, now)
+		if err != nil {
+			return Slot{}, fmt.Errorf("sensor %s: %w", n.sensors[i].Name, err)
 		}
-		beams = append(beams, p.Next(beamctl.Request{Sensors: steered, FreqHz: hz, Samples: samples, Tracker: n.brains[i].Tracker(hz)})...)
-	}
-	for i, sensor := range n.sensors {
-		if w.Lost(i, s.Slot) {
-			continue
-		}
-		r := rss.Reading{Sensor: sensor.Name, Slot: s.Slot, TimeS: s.TimeS, FreqHz: hz, Samples: samples, Weights: beams[i][0],
-			LevelDB: 10 * math.Log10(power(i, beams[i][0], s.TimeS)), Unit: rss.DBFS}
-		s.Readings = append(s.Readings, r)
-		hearers := []int{0}
-		if n.opts.Neighbours != nil {
-			hearers = append([]int{i}, n.opts.Neighbours[i]...)
-		}
-		for _, j := range hearers {
-			if err := n.brains[j].Add(r); err != nil {
-				return Slot{}, err
-			}
+		if !n.world.Lost(i, s.Slot) {
+			s.Readings = append(s.Readings, readings...)
 		}
 	}
-	s.Results = make([]solver.Result, len(n.brains))
-	for i, b := range n.brains {
-		if t := b.Tracker(hz); t != nil && n.last != nil && n.opts.Neighbours != nil {
-			for _, j := range n.opts.Neighbours[i] {
-				t.Hear(n.sensors[j].Name, n.last[j])
-			}
-		}
-		if estimates := b.Step(s.TimeS); len(estimates) > 0 {
-			s.Results[i] = estimates[0].Result
-		}
-	}
-	n.last = s.Results
-	return s, nil
+	var err error
+	s.Results, err = n.form.solve(n.nodes, now)
+	return *s, err
 }
 
 // Close frees the emulated hardware.
-func (n *Network) Close() error { return nil }
+func (n *Network) Close() error {
+	var err error
+	for _, b := range n.boards {
+		err = errors.Join(err, b.Close())
+	}
+	return err
+}

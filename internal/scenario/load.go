@@ -31,8 +31,8 @@ func Names() []string {
 	return names
 }
 
-// Text returns the file of a built-in scenario.
-func Text(name string) (text []byte, ok bool) {
+// builtinText returns the file of a built-in scenario.
+func builtinText(name string) (text []byte, ok bool) {
 	text, err := builtin.ReadFile("builtin/" + name + ".toml")
 	return text, err == nil
 }
@@ -43,7 +43,7 @@ func Load(nameOrPath string) (Scenario, error) {
 	s.Name = strings.TrimSuffix(filepath.Base(nameOrPath), ".toml")
 	var file *config.File
 	var err error
-	if text, ok := Text(nameOrPath); ok {
+	if text, ok := builtinText(nameOrPath); ok {
 		file, err = config.Parse(nameOrPath, text, version, &s)
 	} else if file, err = config.Load(nameOrPath, version, &s); errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("scenario %q is neither a file nor built in; the built-in ones are %s", nameOrPath, strings.Join(Names(), ", "))

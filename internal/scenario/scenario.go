@@ -7,6 +7,7 @@ package scenario
 import (
 	"slices"
 
+	"github.com/beamscout/beamscout/boards"
 	"github.com/beamscout/beamscout/internal/geo"
 	"github.com/beamscout/beamscout/internal/units"
 	"github.com/beamscout/beamscout/solver"
@@ -34,6 +35,8 @@ type Scenario struct {
 	Channel  Channel    `toml:"channel"`
 	Sensors  Sensors    `toml:"sensors"`
 	Emitters []Emitters `toml:"emitters"`
+
+	board *boards.Profile // nil for the emulated board
 }
 
 // Solver is how the readings are to be solved. Zero values are those of solver.Config.
@@ -57,6 +60,8 @@ type Channel struct {
 	ShadowingM   float64    `toml:"shadowing_m"`
 	Reflections  int        `toml:"reflections"`   // coherent ones, a link
 	ReflectionDB [2]float64 `toml:"reflection_db"` // weakest and strongest, against the direct path
+	// NearField keeps the curvature of wavefronts, which the solver's model leaves out.
+	NearField bool `toml:"near_field"`
 }
 
 // Sensors describes the arrays, which are all alike.

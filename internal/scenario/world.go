@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/beamscout/beamscout/hal/emulator"
 	"github.com/beamscout/beamscout/phasedarray"
 	"github.com/beamscout/beamscout/solver"
 )
@@ -29,9 +30,13 @@ type World struct {
 type site struct {
 	solver.Sensor
 	trueHeadingDeg float64
-	phaseErrorsDeg [phasedarray.MaxElements]float64
-	gainErrorsDB   [phasedarray.MaxElements]float64
+	flaws          [phasedarray.MaxElements]emulator.ElementError
 	terrain        []ripple
+
+	// The antenna gives mean powers, of the slot that starts at timeS.
+	mu      sync.Mutex
+	antenna *emulator.Antenna
+	timeS   float64
 }
 
 // Draw lays the scenario out. The same seed gives the same world.
@@ -63,8 +68,10 @@ func (w *World) Sensors() []solver.Sensor {
 
 // Find returns the index of the sensor of a name.
 func (w *World) Find(name string) (int, error) {
-	if i := slices.IndexFunc(w.sites, func(s site) bool { return s.Name == name }); i >= 0 {
-		return i, nil
+	for i := range w.sites {
+		if w.sites[i].Name == name {
+			return i, nil
+		}
 	}
 	return 0, fmt.Errorf("scenario %s has no sensor %q; its sensors are %s to %s",
 		w.Name, name, w.sites[0].Name, w.sites[len(w.sites)-1].Name)
@@ -113,13 +120,10 @@ func (w *World) placeSensors() {
 		}
 		s := &w.sites[i]
 		s.Sensor = solver.Sensor{Name: spec.name(i), XM: place.XM, YM: place.YM, HeadingDeg: place.HeadingDeg}
-		if spec.Elements > 1 {
-			s.Array = phasedarray.ULA{Elements: spec.Elements, SpacingM: spec.SpacingWavelengths * phasedarray.WavelengthM(float64(w.Freq))}
-			s.Shifter = phasedarray.Shifter{PhaseBits: spec.ShifterBits}
-		}
+		s.Array, s.Shifter = w.array()
 		s.trueHeadingDeg = s.HeadingDeg + d.normal(spec.HeadingErrorDeg)
-		for m := range s.phaseErrorsDeg {
-			s.phaseErrorsDeg[m], s.gainErrorsDB[m] = d.normal(spec.PhaseErrorDeg), d.normal(spec.GainErrorDB)
+		for m := range s.flaws {
+			s.flaws[m] = emulator.ElementError{PhaseDeg: d.normal(spec.PhaseErrorDeg), GainDB: d.normal(spec.GainErrorDB)}
 		}
 		s.terrain = w.drawTerrain(i)
 	}
