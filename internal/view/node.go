@@ -15,7 +15,7 @@ const (
 
 // node is what the view knows of one node beyond its description.
 type node struct {
-	born, listed uint64 // versions of the view
+	born, listed uint64 // counts of updates
 	problems     []hal.Problem
 	last         rss.Reading
 	windows      map[float64]*window // by frequency
@@ -32,6 +32,24 @@ type node struct {
 type window struct {
 	ring  [Window]rss.Reading
 	count int
+}
+
+func (w *window) readings() []rss.Reading { return w.ring[:min(w.count, Window)] }
+
+func (w *window) clone() []rss.Reading {
+	out := make([]rss.Reading, len(w.readings()))
+	for i := range out {
+		copyReading(&out[i], w.ring[i])
+	}
+	return out
+}
+
+func (w *window) meanLevelDB() float64 {
+	sum := 0.0
+	for i := range w.readings() {
+		sum += w.ring[i].LevelDB
+	}
+	return sum / float64(len(w.readings()))
 }
 
 func (n *node) add(r rss.Reading) {
@@ -60,11 +78,12 @@ func (n *node) add(r rss.Reading) {
 }
 
 // list notes that an update has named the node.
-func (n *node) list(timeS float64, version uint64) {
-	if n.listed == 0 {
+func (n *node) list(timeS float64, update uint64) {
+	// A first update, made before any reading, may be on no clock at all.
+	if n.listed == 0 || n.heardS == 0 && timeS > 1e9 {
 		n.heardS = timeS
 	}
-	n.listed = version
+	n.listed = update
 	if !n.fresh {
 		return
 	}

@@ -70,23 +70,30 @@ type View struct {
 	opts    Options
 	metrics *metrics.Metrics
 
-	mu        sync.Mutex
-	update    Update
-	published time.Time // zero before the first Publish
-	nodes     map[string]*node
+	mu sync.Mutex
+	history
 	problems  []hal.Problem
-	trails    trails
-	changed   chan struct{} // nil while nobody waits
+	published time.Time     // zero before the first Publish
+	period    time.Duration // between the last two
 	version   uint64
+	changed   chan struct{} // nil while nobody waits
+	snapshot  *Snapshot
 }
+
+// history is what readings and updates have built up.
+type history struct {
+	update  Update
+	updates uint64
+	nodes   map[string]*node
+	trails  trails
+}
+
+func newHistory() history { return history{nodes: map[string]*node{}, trails: trails{}} }
 
 // New returns an empty view.
 func New(opts Options) *View {
-	return &View{opts: opts, metrics: metrics.New(), nodes: map[string]*node{}, trails: trails{}}
+	return &View{opts: opts, metrics: metrics.New(), history: newHistory()}
 }
-
-// Options returns what New was given.
-func (v *View) Options() Options { return v.opts }
 
 // Metrics returns the process's metrics. The view itself counts readings,
 // voided slots, emitters and nodes.
@@ -142,17 +149,33 @@ func (v *View) Publish(u Update) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	v.update.copyFrom(u)
-	v.published = time.Now()
+	v.updates++
+	now := time.Now()
+	if !v.published.IsZero() {
+		v.period = min(now.Sub(v.published), 2*v.period+shortestWait) // an outage is not a period
+	}
+	v.published = now
 	v.trails.extend(u)
 	v.notify()
 	for _, s := range u.Sensors {
-		v.node(s.Name).list(u.TimeS, v.version)
+		v.node(s.Name).list(u.TimeS, v.updates)
 	}
 	for name, n := range v.nodes {
-		if n.listed != v.version && (n.listed != 0 || v.version-n.born > unlistedUpdates) {
+		if n.listed != v.updates && (n.listed != 0 || v.updates-n.born > unlistedUpdates) {
 			delete(v.nodes, name)
 		}
 	}
+}
+
+// Rebuild replaces all readings and updates, in one change, by those that feed
+// gives to an empty view. A replay jumps with it.
+func (v *View) Rebuild(feed func(empty *View)) {
+	empty := &View{history: newHistory()}
+	feed(empty)
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.history = empty.history
+	v.notify()
 }
 
 // Changed returns a channel that is closed at the next change.
@@ -176,7 +199,7 @@ func (v *View) notify() {
 func (v *View) node(name string) *node {
 	n := v.nodes[name]
 	if n == nil {
-		n = &node{born: v.version}
+		n = &node{born: v.updates}
 		v.nodes[name] = n
 	}
 	return n
