@@ -16,3 +16,13 @@ type Settings struct {
 
 // Any reports whether anything is to be exported.
 func (s Settings) Any() bool { return len(s.Files) > 0 || s.CoT != "" }
+
+// open checks the settings. The link is nil if they name no address.
+func (s Settings) open() (files, *cotLink, error) {
+	f, err := newFiles(s.Files)
+	if err != nil {
+		return f, nil, err
+	}
+	link, err := newCoTLink(s)
+	return f, link, err
+}

@@ -131,7 +131,7 @@ func (s *Snapshot) Frame(freqHz float64) report.Frame {
 	f := report.NewFrame(e.Result, s.Origin)
 	f.FreqHz, f.Unit, f.Case = e.FreqHz, e.Unit, s.Case
 	if s.Case == nil {
-		f.Slot, f.TimeS = new(s.Slot), new(math.Round(s.TimeS*1000)/1000)
+		f.Slot, f.TimeS = new(s.Slot), new(Round(s.TimeS, 3))
 	}
 	return f
 }
@@ -179,4 +179,10 @@ func (n *node) describe(sensor solver.Sensor, nowS float64) Node {
 		}}
 	}
 	return out
+}
+
+// Round keeps some decimal places of a number for output.
+func Round(v float64, places int) float64 {
+	scale := math.Pow10(places)
+	return math.Round(v*scale)/scale + 0 // adding 0 turns -0 into 0
 }
