@@ -178,6 +178,13 @@ func (v *View) Rebuild(feed func(empty *View)) {
 	v.notify()
 }
 
+// Touch tells readers that something beside the view has changed.
+func (v *View) Touch() {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.notify()
+}
+
 // Changed returns a channel that is closed at the next change.
 func (v *View) Changed() <-chan struct{} {
 	v.mu.Lock()
