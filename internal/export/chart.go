@@ -37,7 +37,7 @@ type track struct {
 
 // NewChart returns the chart of every frequency of a snapshot.
 func NewChart(s *view.Snapshot) Chart {
-	c := Chart{title: s.Title, simulated: s.Simulated, origin: s.Origin, nodes: s.Sensors}
+	c := Chart{title: s.Title, simulated: s.Options.Simulated || s.Update.Simulated, origin: s.Origin, nodes: s.Sensors}
 	for _, estimate := range s.Estimates {
 		frame := s.Frame(estimate.FreqHz)
 		emitters := frame.Emitters

@@ -11,7 +11,7 @@ import (
 // copyFrom copies an update into u's own memory, which it reuses, so that a
 // steady stream of updates allocates nothing.
 func (u *Update) copyFrom(src Update) {
-	u.Slot, u.TimeS, u.Case = src.Slot, src.TimeS, src.Case
+	u.Slot, u.TimeS, u.Case, u.Simulated = src.Slot, src.TimeS, src.Case, src.Simulated
 	if src.Origin == nil {
 		u.Origin = nil
 	} else if u.Origin == nil || *u.Origin != *src.Origin {

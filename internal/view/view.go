@@ -44,6 +44,8 @@ type Update struct {
 	// Estimates has every frequency. A lone node may leave it empty.
 	Estimates []estimator.Estimate
 	Truth     []Truth
+	// Simulated is Options.Simulated, for a centre, which learns it from its nodes.
+	Simulated bool
 }
 
 // Truth is an emitter of an emulated world.
