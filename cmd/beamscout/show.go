@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/beamscout/beamscout/internal/export"
-	"github.com/beamscout/beamscout/internal/playback"
+	"github.com/beamscout/beamscout/internal/player"
 	"github.com/beamscout/beamscout/internal/view"
 	"github.com/beamscout/beamscout/internal/web"
 )
@@ -25,7 +25,7 @@ func show(ctx context.Context, con *console, page web.Settings, exports export.S
 }
 
 // serve is show for a view that exists. Only a replay has a player.
-func serve(ctx context.Context, con *console, page web.Settings, exports export.Settings, v *view.View, player *playback.Player) (stop func() error, err error) {
+func serve(ctx context.Context, con *console, page web.Settings, exports export.Settings, v *view.View, replay *player.Player) (stop func() error, err error) {
 	if err := page.Validate(); err != nil {
 		return nil, usageError{err}
 	}
@@ -35,7 +35,7 @@ func serve(ctx context.Context, con *console, page web.Settings, exports export.
 	}
 	var server *web.Server
 	if page.Listen != "" {
-		if server, err = web.Listen(page, v, player); err != nil {
+		if server, err = web.Listen(page, v, replay); err != nil {
 			return nil, err
 		}
 	}

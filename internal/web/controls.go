@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"strconv"
 
-	"github.com/beamscout/beamscout/internal/playback"
+	"github.com/beamscout/beamscout/internal/player"
 	"github.com/beamscout/beamscout/internal/view"
 )
 
@@ -81,19 +81,19 @@ func (s *Server) edit(w http.ResponseWriter, r *http.Request) (view.Editor, plac
 }
 
 func (s *Server) getReplay(w http.ResponseWriter, _ *http.Request) error {
-	if s.player == nil {
+	if s.replay == nil {
 		return refuse(http.StatusNotFound, "only `beamscout replay` can pause and seek")
 	}
-	return sendJSON(w, http.StatusOK, s.player.Status())
+	return sendJSON(w, http.StatusOK, s.replay.Status())
 }
 
 func (s *Server) controlReplay(w http.ResponseWriter, r *http.Request) error {
-	if s.player != nil {
-		command, err := readJSON[playback.Command](w, r)
+	if s.replay != nil {
+		command, err := readJSON[player.Command](w, r)
 		if err != nil {
 			return err
 		}
-		if err := s.player.Control(command); err != nil {
+		if err := s.replay.Control(command); err != nil {
 			return refuse(http.StatusBadRequest, "%v", err)
 		}
 	}

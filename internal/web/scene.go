@@ -10,7 +10,7 @@ import (
 
 	"github.com/beamscout/beamscout/hal"
 	"github.com/beamscout/beamscout/internal/picture"
-	"github.com/beamscout/beamscout/internal/playback"
+	"github.com/beamscout/beamscout/internal/player"
 	"github.com/beamscout/beamscout/internal/report"
 	"github.com/beamscout/beamscout/internal/view"
 	"github.com/beamscout/beamscout/solver"
@@ -34,25 +34,25 @@ type sceneChoice struct {
 
 // scene is everything that the page draws at one moment.
 type scene struct {
-	Version     int              `json:"version"`
-	Command     string           `json:"command"`
-	Title       string           `json:"title"`
-	Editable    bool             `json:"editable"`
-	Tiles       string           `json:"tiles,omitempty"`
-	TilesCredit string           `json:"tiles_credit,omitempty"`
-	Globe       *globe           `json:"globe,omitempty"`
-	AgeS        float64          `json:"age_s"`
-	Stale       bool             `json:"stale"`
-	Problems    []hal.Problem    `json:"problems"`
-	Frequencies []float64        `json:"frequencies_hz"`
-	Result      report.Frame     `json:"result"`
-	Tracks      []sceneTrack     `json:"tracks"` // one for each of the result's emitters
-	Area        *[4]float64      `json:"area_m,omitempty"`
-	Nodes       []sceneNode      `json:"nodes"`
-	Truth       []view.Truth     `json:"truth"`
-	Sight       *sightJSON       `json:"sight,omitempty"`
-	Raster      *sceneRaster     `json:"raster,omitempty"`
-	Replay      *playback.Status `json:"replay,omitempty"`
+	Version     int            `json:"version"`
+	Command     string         `json:"command"`
+	Title       string         `json:"title"`
+	Editable    bool           `json:"editable"`
+	Tiles       string         `json:"tiles,omitempty"`
+	TilesCredit string         `json:"tiles_credit,omitempty"`
+	Globe       *globe         `json:"globe,omitempty"`
+	AgeS        float64        `json:"age_s"`
+	Stale       bool           `json:"stale"`
+	Problems    []hal.Problem  `json:"problems"`
+	Frequencies []float64      `json:"frequencies_hz"`
+	Result      report.Frame   `json:"result"`
+	Tracks      []sceneTrack   `json:"tracks"` // one for each of the result's emitters
+	Area        *[4]float64    `json:"area_m,omitempty"`
+	Nodes       []sceneNode    `json:"nodes"`
+	Truth       []view.Truth   `json:"truth"`
+	Sight       *sightJSON     `json:"sight,omitempty"`
+	Raster      *sceneRaster   `json:"raster,omitempty"`
+	Replay      *player.Status `json:"replay,omitempty"`
 }
 
 // globe turns the site's metres into degrees.
@@ -152,8 +152,8 @@ func (s *Server) newScene(snap *view.Snapshot, choice sceneChoice) scene {
 		out.Area = &[4]float64{a.X0M, a.Y0M, a.X1M, a.Y1M}
 		out.Raster = newSceneRaster(snap.Holes(hz), a, choice.layer)
 	}
-	if s.player != nil {
-		out.Replay = new(s.player.Status())
+	if s.replay != nil {
+		out.Replay = new(s.replay.Status())
 	}
 	return out
 }

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/beamscout/beamscout/internal/playback"
+	"github.com/beamscout/beamscout/internal/player"
 	"github.com/beamscout/beamscout/internal/view"
 )
 
@@ -29,7 +29,7 @@ const (
 type Server struct {
 	settings Settings
 	view     *view.View
-	player   *playback.Player // nil unless this is a replay
+	replay   *player.Player // nil unless this is a replay
 	listener net.Listener
 
 	connections, streams atomic.Int32
@@ -40,7 +40,7 @@ type Server struct {
 }
 
 // Listen opens the port. The player is nil unless the view is a replay's.
-func Listen(s Settings, v *view.View, player *playback.Player) (*Server, error) {
+func Listen(s Settings, v *view.View, replay *player.Player) (*Server, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func Listen(s Settings, v *view.View, player *playback.Player) (*Server, error) 
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve the map: %w; choose another address with --listen", err)
 	}
-	return &Server{settings: s, view: v, player: player, listener: listener, worker: make(chan struct{}, 1)}, nil
+	return &Server{settings: s, view: v, replay: replay, listener: listener, worker: make(chan struct{}, 1)}, nil
 }
 
 // URL returns the page's address, without the token.

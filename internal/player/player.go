@@ -1,8 +1,8 @@
-// Package playback plays solved readings into a view, with pause and seek.
+// Package player plays solved readings into a view, with pause and seek.
 //
 // A log is solved once, from its start, so a slot looks the same however it is
 // reached and its emitters have the ids that locate gives them.
-package playback
+package player
 
 import (
 	"context"
