@@ -22,7 +22,7 @@ type Batch struct {
 	// Run names the run of the node's program that measured them.
 	Run string
 	// Seq is the node's number for the last of them. With Run, it tells a
-	// node that reads its newest stored batch where to go on.
+	// node that asks for its Mark where to go on.
 	Seq uint64
 	// SentS is the run's monotonic clock at sending; 0 if it has none.
 	SentS float64

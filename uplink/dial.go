@@ -88,7 +88,3 @@ func onlyLoopback(_, address string, _ syscall.RawConn) error {
 	}
 	return nil
 }
-
-// reflected reports whether a server wrote msg in answer to a request. A node
-// could aim such an answer at a subject where it may not publish itself.
-func reflected(msg *nats.Msg) bool { return msg.Header.Get("Nats-Subject") != "" }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"strconv"
 	"time"
 
@@ -13,13 +12,11 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// ReadingsStream is the JetStream stream that stores every Batch.
-const ReadingsStream = "BEAMSCOUT_READINGS"
-
 const (
 	batchBytes   = 32 << 10
 	batchGap     = 10 * time.Millisecond // with batchBytes, keeps a backlog under the centre's rate limit
 	retryGap     = 250 * time.Millisecond
+	describeGap  = time.Minute
 	shortestWait = time.Second
 	longestWait  = 32 * time.Second
 )
@@ -27,18 +24,20 @@ const (
 // forwarder moves the queue to the stream, one batch at a time.
 //
 // Each batch is stored only if the node's last stored batch is still the one
-// that the forwarder knows: JetStream's compare-and-set. After any doubt it
-// reads that batch back, and goes on from the reading after it. So nothing is
-// stored twice, however long an outage lasts, and no duplicate window is needed.
+// that the forwarder knows: JetStream's compare-and-set. If it is not, as after
+// a lost answer or a restart, it asks for its Mark and goes on from there. So
+// nothing is stored twice, however long an outage lasts, and no duplicate window
+// is needed.
 type forwarder struct {
 	*Client
-	subject   string
-	synced    bool
-	lastSeq   uint64 // the stream's number for this node's last batch
-	described []byte
-	wait      time.Duration // for an answer; it grows on a slow link
-	readings  []byte
-	msg       nats.Msg
+	subject     string
+	lastSeq     uint64 // the stream's number for this node's last batch
+	storing     bool   // that batch is of this run
+	described   []byte
+	describedAt time.Time
+	wait        time.Duration // for an answer; it grows on a slow link
+	readings    []byte
+	msg         nats.Msg
 }
 
 func (c *Client) forward(ctx context.Context) {
@@ -54,7 +53,7 @@ func (c *Client) forward(ctx context.Context) {
 		c.setLink(err)
 		gap, wake := batchGap, c.wake
 		if err != nil {
-			f.synced, f.described, gap = false, nil, retryGap
+			f.described, gap = nil, retryGap
 		}
 		if err != nil || more {
 			pause.Reset(gap)
@@ -77,11 +76,6 @@ func (f *forwarder) step(ctx context.Context) (more bool, err error) {
 	if err := f.describe(ctx); err != nil {
 		return false, err
 	}
-	if !f.synced {
-		if err := f.resume(ctx); err != nil {
-			return false, err
-		}
-	}
 	var b Batch
 	f.readings = f.readings[:0]
 	b.Run, b.Seq = f.queue.Peek(batchBytes, func(record []byte) { f.readings = append(append(f.readings, record...), ',') })
@@ -96,43 +90,47 @@ func (f *forwarder) step(ctx context.Context) (more bool, err error) {
 	f.msg.Data = append(b.appendHead(append(f.msg.Data[:0], opening...)), f.readings[:len(f.readings)-1]...)
 	f.msg.Data = append(f.msg.Data, "]}"...)
 	f.msg.Header[jetstream.ExpectedLastSubjSeqHeader][0] = strconv.FormatUint(f.lastSeq, 10)
-	if f.lastSeq, err = f.store(ctx, &f.msg); err != nil {
+	stored, err := f.store(ctx, &f.msg)
+	if api := (*jetstream.APIError)(nil); errors.As(err, &api) && api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence {
+		return true, f.resume(ctx, b.Run)
+	}
+	if err != nil {
 		return false, err
 	}
+	f.lastSeq, f.storing = stored, !b.Backlog
 	f.queue.Ack(b.Run, b.Seq)
 	return true, nil
 }
 
-// describe stores the description if it is new, so that it precedes the readings.
+// describe stores the description if it is new, so that it precedes the
+// readings, and now and then in case the centre has lost it.
 func (f *forwarder) describe(ctx context.Context) error {
 	f.mu.Lock()
 	description := f.description
 	f.mu.Unlock()
-	if bytes.Equal(description, f.described) {
+	if bytes.Equal(description, f.described) && time.Since(f.describedAt) < describeGap {
 		return nil
 	}
 	_, err := f.store(ctx, &nats.Msg{Subject: Subject(KindDescription, f.cfg.Site, f.name), Data: description})
-	f.described = description
+	f.described, f.describedAt = description, time.Now()
 	return err
 }
 
-// resume reads back the node's last stored batch, and takes it as acknowledged.
-func (f *forwarder) resume(ctx context.Context) error {
-	reply, err := f.request(ctx, &nats.Msg{Subject: "$JS.API.DIRECT.GET." + ReadingsStream + "." + f.subject})
+// resume asks which batch was stored last, and takes it as acknowledged.
+func (f *forwarder) resume(ctx context.Context, run string) error {
+	reply, err := f.request(ctx, &nats.Msg{Subject: Subject(KindMark, f.cfg.Site, f.name)})
 	if err != nil {
 		return err
 	}
-	if reply.Header.Get("Status") == "404" {
-		f.lastSeq, f.synced = 0, true
-		return nil
+	var mark Mark
+	if err := Decode(reply.Data, &mark); err != nil {
+		return err
 	}
-	if f.lastSeq, err = strconv.ParseUint(reply.Header.Get(jetstream.SequenceHeader), 10, 64); err != nil {
-		return fmt.Errorf("the stream gave no last batch: %s", reply.Header.Get("Description"))
+	f.lastSeq = mark.Stored
+	f.queue.Ack(mark.Run, mark.Seq)
+	if f.storing && mark.Run != "" && mark.Run != run {
+		return errTwin
 	}
-	if last := (Batch{}); Decode(reply.Data, &last) == nil {
-		f.queue.Ack(last.Run, last.Seq)
-	}
-	f.synced = true
 	return nil
 }
 

@@ -33,6 +33,7 @@ const (
 	KindHealth      Kind = "health"
 	KindEstimate    Kind = "estimate"
 	KindBeams       Kind = "beams"
+	KindMark        Kind = "mark"
 )
 
 // Subject returns the NATS subject of a node's messages of one kind. The site
@@ -41,7 +42,7 @@ func Subject(kind Kind, site, node string) string {
 	return "beamscout." + string(kind) + "." + site + "." + node
 }
 
-// Message is a *Description, *Batch, *Health, *Estimate or *Beams.
+// Message is a *Description, *Batch, *Health, *Estimate, *Beams or *Mark.
 type Message interface {
 	// appendFields appends the JSON members that follow the version.
 	appendFields(dst []byte) ([]byte, error)

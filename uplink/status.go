@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/beamscout/beamscout/hal"
 )
@@ -35,7 +34,7 @@ func (c *Client) connect() error {
 		return err
 	}
 	sub, err := c.conn.Subscribe(Subject(KindBeams, c.cfg.Site, c.name), func(msg *nats.Msg) {
-		if b := (Beams{}); reflected(msg) || Decode(msg.Data, &b) != nil || !c.hand.add(b) {
+		if b := (Beams{}); Decode(msg.Data, &b) != nil || !c.hand.add(b) {
 			c.bad.Add(1)
 		}
 	})
@@ -96,11 +95,10 @@ func (c *Client) diagnose(err error) *hal.Problem {
 	}
 	centre := "the centre at " + hosts(c.cfg.URL)
 	text := strings.ToLower(err.Error())
-	var api *jetstream.APIError
 	switch {
-	case errors.As(err, &api) && api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence:
-		return &hal.Problem{Code: "uplink-conflict", Cause: centre + " holds newer readings under this name, so the queue is being compared with them",
-			Cure: "if this goes on, two nodes share one name: rename one"}
+	case errors.Is(err, errTwin):
+		return &hal.Problem{Code: "uplink-conflict", Cause: centre + " is storing another node's readings under this name",
+			Cure: "give each node a name of its own"}
 	case errors.Is(err, nats.ErrSecureConnWanted):
 		return &hal.Problem{Code: "uplink-refused", Cause: centre + " does not use TLS", Cure: "run this node without its enrolment, or set tls = true on the centre"}
 	case strings.Contains(text, "authorization") || strings.Contains(text, "tls") || strings.Contains(text, "certificate"):
@@ -116,7 +114,10 @@ func (c *Client) diagnose(err error) *hal.Problem {
 		Cure: "check the network and that `beamscout fusion` runs; readings wait in the queue"}
 }
 
-var errNotYet = errors.New("not yet connected")
+var (
+	errNotYet = errors.New("not yet connected")
+	errTwin   = errors.New("another node has this name")
+)
 
 // keepHouse sends the health, syncs the queue, and logs what the queue lost.
 func (c *Client) keepHouse(ctx context.Context) {

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,9 +43,26 @@ type Request struct {
 	Replace bool
 }
 
+// Validate says what, if anything, is wrong with a request.
+func (r Request) Validate() error {
+	if err := errors.Join(uplink.CheckName(r.Name), uplink.CheckName(r.Site)); err != nil {
+		return err
+	}
+	for text := range strings.SplitSeq(r.URL, ",") {
+		u, err := url.Parse(text)
+		if r.URL != "" && (err != nil || u.Scheme != "tls" && u.Scheme != "nats" || u.Hostname() == "" || u.User != nil) {
+			return errors.New("the centre's URL must be like tls://192.168.1.10:4222, without a password")
+		}
+	}
+	if (r.Role == Server) != (len(r.Hosts) > 0) {
+		return errors.New("a server needs --host, and nothing else takes it; the centre's address goes in --url")
+	}
+	return nil
+}
+
 // Enrol writes a private enrolment file, and lets its holder in.
 func (a Authority) Enrol(req Request, path string) error {
-	if err := errors.Join(uplink.CheckName(req.Name), uplink.CheckName(req.Site)); err != nil {
+	if err := req.Validate(); err != nil {
 		return err
 	}
 	unlock, err := state.Lock(a.dir)

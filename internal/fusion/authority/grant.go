@@ -42,8 +42,7 @@ func (g Grant) Permissions() *server.Permissions {
 	case Node:
 		return &server.Permissions{
 			Publish: &server.SubjectPermission{Allow: []string{
-				own(uplink.KindDescription), own(uplink.KindReadings), own(uplink.KindHealth),
-				"$JS.API.DIRECT.GET." + uplink.ReadingsStream + "." + own(uplink.KindReadings),
+				own(uplink.KindDescription), own(uplink.KindReadings), own(uplink.KindHealth), own(uplink.KindMark),
 			}},
 			Subscribe: &server.SubjectPermission{Allow: []string{own(uplink.KindBeams), "_INBOX." + g.Name + ".>"}},
 		}
@@ -53,7 +52,7 @@ func (g Grant) Permissions() *server.Permissions {
 			Allow: []string{"beamscout", "beamscout.>", "$MQTT.sub.>"},
 			Deny: []string{
 				"beamscout.description.>", "beamscout.readings.>", "beamscout.beams.>",
-				"beamscout.estimate.>", "beamscout.origin.>", "beamscout.worker.>",
+				"beamscout.estimate.>", "beamscout.origin.>", "beamscout.worker.>", "beamscout.mark.>",
 			},
 		}}
 	}

@@ -47,6 +47,17 @@ type Record struct {
 	rss.Reading
 	// At is when it was measured, on the centre's clock; zero if that cannot be known.
 	At time.Time
+	// Stored is when it reached the store.
+	Stored time.Time
+}
+
+// Align puts the reading's time and slot on the centre's clock, if it can. Slots count from 1970.
+func (r *Record) Align(slot time.Duration) bool {
+	if r.At.IsZero() {
+		return false
+	}
+	r.TimeS, r.Slot = float64(r.At.UnixMicro())/1e6, r.At.UnixNano()/int64(slot)
+	return true
 }
 
 // Open opens the store of a state folder, whether or not fusion runs. It changes nothing there.
@@ -98,7 +109,7 @@ func (a *Archive) attach(ctx context.Context, dir string) (running bool, err err
 	if err != nil {
 		return running, err
 	}
-	if a.readings, err = open(ctx, js, uplink.ReadingsStream); err != nil {
+	if a.readings, err = open(ctx, js, readingsStream); err != nil {
 		return running, fmt.Errorf("open the readings of %s: %w", dir, err)
 	}
 	nodes, err := open(ctx, js, nodesStream)
@@ -186,7 +197,7 @@ func (a *Archive) Readings(ctx context.Context, site string, visit func(Record) 
 		clock.Observe(&in.Batch, in.At)
 		for i, r := range in.Batch.Readings {
 			at, _ := clock.When(&in.Batch, i, in.At)
-			if err := visit(Record{Reading: r.Reading, At: at}); err != nil {
+			if err := visit(Record{Reading: r.Reading, At: at, Stored: in.At}); err != nil {
 				return err
 			}
 		}

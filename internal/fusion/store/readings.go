@@ -23,7 +23,7 @@ type Arrival struct {
 
 func decodeArrival(msg jetstream.Msg, at time.Time) Arrival {
 	a := Arrival{At: at}
-	if _, a.Node, a.Err = Sender(msg.Subject(), msg.Headers()); a.Err == nil {
+	if _, a.Node, a.Err = Sender(msg.Subject()); a.Err == nil {
 		a.Err = uplink.Decode(msg.Data(), &a.Batch)
 	}
 	for i := range a.Batch.Readings {
@@ -36,8 +36,8 @@ func decodeArrival(msg jetstream.Msg, at time.Time) Arrival {
 // Arrivals are dated on this process's monotonic clock, so the servers' clocks
 // may differ from it, and any of them may be set meanwhile.
 func (s *Store) FollowReadings(ctx context.Context, site string, back time.Duration, visit func(Arrival)) {
-	info, err := s.info(ctx, uplink.ReadingsStream)
-	for ; err != nil; info, err = s.info(ctx, uplink.ReadingsStream) {
+	info, err := s.info(ctx, readingsStream)
+	for ; err != nil; info, err = s.info(ctx, readingsStream) {
 		select {
 		case <-ctx.Done():
 			return

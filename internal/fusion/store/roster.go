@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -117,13 +118,13 @@ func (r *Roster) add(msg jetstream.Msg) error {
 	if site, ok := strings.CutPrefix(msg.Subject(), originSubject); ok {
 		var j originJSON
 		if json.Unmarshal(msg.Data(), &j) != nil || j.V != version || math.Abs(j.Lat) > 90 || math.Abs(j.Lon) > 180 ||
-			uplink.CheckName(site) != nil || msg.Headers().Get(jetstream.SubjectHeader) != "" {
+			uplink.CheckName(site) != nil {
 			return errors.New("it is not an origin of version 1")
 		}
 		r.change(site, func(l *Layout) { l.Origin = &j.Origin })
 		return nil
 	}
-	site, node, err := Sender(msg.Subject(), msg.Headers())
+	site, node, err := Sender(msg.Subject())
 	if err != nil {
 		return err
 	}
@@ -134,7 +135,12 @@ func (r *Roster) add(msg jetstream.Msg) error {
 	if d.Sensor.Name != node {
 		return fmt.Errorf("it describes %q", d.Sensor.Name)
 	}
-	r.change(site, func(l *Layout) { l.Nodes[node] = d })
+	r.mu.Lock()
+	repeated := r.sites[site] != nil && reflect.DeepEqual(r.sites[site].Nodes[node], d)
+	r.mu.Unlock()
+	if !repeated {
+		r.change(site, func(l *Layout) { l.Nodes[node] = d })
+	}
 	return nil
 }
 

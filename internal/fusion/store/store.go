@@ -20,12 +20,13 @@ const (
 	// DefaultMaxBytes bounds the readings of a new store.
 	DefaultMaxBytes = 2 << 30
 
-	nodesStream   = "BEAMSCOUT_NODES"
-	maxNodes      = 100_000
-	maxNodeBytes  = 16 << 10
-	versionKey    = "beamscout.version"
-	version       = 1
-	answerTimeout = 5 * time.Second
+	readingsStream = "BEAMSCOUT_READINGS"
+	nodesStream    = "BEAMSCOUT_NODES"
+	maxNodes       = 100_000
+	maxNodeBytes   = 16 << 10
+	versionKey     = "beamscout.version"
+	version        = 1
+	answerTimeout  = 5 * time.Second
 )
 
 // Store is the two streams, on an embedded server or a cluster.
@@ -66,8 +67,8 @@ func Create(ctx context.Context, conn *nats.Conn, maxBytes int64, replicas int) 
 	s := &Store{js: js}
 	// The server is given no age limit: it would apply it to an archive that is only being read.
 	if s.readings, err = ensure(jetstream.StreamConfig{
-		Name: uplink.ReadingsStream, Subjects: []string{uplink.Subject(uplink.KindReadings, "*", "*")},
-		MaxBytes: cmp.Or(maxBytes, DefaultMaxBytes), MaxMsgSize: uplink.MaxMessageBytes, AllowDirect: true,
+		Name: readingsStream, Subjects: []string{uplink.Subject(uplink.KindReadings, "*", "*")},
+		MaxBytes: cmp.Or(maxBytes, DefaultMaxBytes), MaxMsgSize: uplink.MaxMessageBytes,
 	}, maxBytes); err != nil {
 		return nil, fmt.Errorf("set up the stream of readings: %w", err)
 	}
@@ -111,13 +112,17 @@ func (s *Store) info(ctx context.Context, name string) (*jetstream.StreamInfo, e
 
 // Expire deletes the readings that were stored more than maxAge ago.
 func (s *Store) Expire(ctx context.Context, maxAge time.Duration) error {
-	info, err := s.info(ctx, uplink.ReadingsStream)
+	info, err := s.info(ctx, readingsStream)
 	if err != nil {
 		return err
 	}
-	cutoff := info.TimeStamp.Add(-maxAge)
-	if info.State.Msgs == 0 || info.State.FirstTime.After(cutoff) {
-		return nil
+	return s.deleteBefore(ctx, info.TimeStamp.Add(-maxAge))
+}
+
+func (s *Store) deleteBefore(ctx context.Context, cutoff time.Time) error {
+	info, err := s.info(ctx, readingsStream)
+	if err != nil || info.State.Msgs == 0 || info.State.FirstTime.After(cutoff) {
+		return err
 	}
 	keep := info.State.LastSeq + 1
 	if info.State.LastTime.After(cutoff) {
@@ -138,14 +143,10 @@ func (s *Store) Expire(ctx context.Context, maxAge time.Duration) error {
 
 // Sender returns the site and the node that a message's subject names. They are
 // to be believed, as a node may publish on its own subjects only.
-func Sender(subject string, header nats.Header) (site, node string, err error) {
+func Sender(subject string) (site, node string, err error) {
 	parts := strings.Split(subject, ".")
 	if len(parts) != 4 {
 		return "", "", fmt.Errorf("subject %.80q names no node", subject)
-	}
-	if header.Get(jetstream.SubjectHeader) != "" {
-		// A node can have a server's answer, holding its own words, sent to any subject.
-		return "", "", errors.New("it is a server's answer, aimed at a node's subject")
 	}
 	return parts[2], parts[3], errors.Join(uplink.CheckName(parts[2]), uplink.CheckName(parts[3]))
 }
