@@ -3,29 +3,27 @@ package beamctl
 import (
 	"math"
 	"math/cmplx"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/beamscout/beamscout/phasedarray"
 	"github.com/beamscout/beamscout/solver"
 )
 
-var (
-	Every  = 4
-	Passes = 3
-	Leak   = 0.02
-	Reach  = 0.4
-)
+// discoveryEvery is how often a sensor's beam goes to discovery. Those beams
+// cycle through M directions, so within discoveryEvery·M slots every direction
+// has been in a main lobe: with a gain of at least 0.4·M at half-wave spacing.
+const discoveryEvery = 4
 
 // adaptive gives each sensor in turn the beam that most shrinks the tracker's
-// uncertainty, counting the beams already given.
+// uncertainty, counting the beams already given. A sensor of which the tracker
+// has no belief sweeps.
 type adaptive struct {
-	rng     *rand.Rand
 	fans    fans
 	sensors memory[adaptiveSensor]
 }
 
-type adaptiveSensor struct{ turn int }
+// adaptiveSensor counts a sensor's beams, and those of each fixed cycle.
+type adaptiveSensor struct{ turns, discovered, swept int }
 
 func (p *adaptive) Next(req Request) [][]phasedarray.Weights {
 	beams := req.blank()
@@ -37,37 +35,41 @@ func (p *adaptive) Next(req Request) [][]phasedarray.Weights {
 		d := newDesign(belief, req, team)
 		for slot := range req.slots() {
 			for _, i := range team {
-				s := req.Sensors[i]
-				me := p.sensors.of(s.Name)
-				me.turn++
-				g := d.gauge(s.Name)
-				if g == nil {
-					beams[i][slot] = s.Shifter.Quantize(sweepBeam(s, req.FreqHz, me.turn-1))
-					continue
-				}
-				var best candidate
-				if t := me.turn + i; t%Every == 0 {
-					m := s.Array.Elements
-					best = newCandidate(s, fanBeam(s, req.FreqHz, scatter(t/Every, m), m))
-					g.look, g.least = best.lags, Reach*float64(m)
-					if Reach < 1 {
-						best = refine(g, s, best)
-					}
-				} else {
-					most := -1.0
-					for _, c := range p.fans.of(s, req.FreqHz) {
-						if v := g.value(c.lags); v > most {
-							best, most = c, v
-						}
-					}
-					best = refine(g, s, best)
-				}
-				d.observe(g, best.lags)
-				beams[i][slot] = best.weights.Clone()
+				beams[i][slot] = p.choose(d, req.Sensors[i], req.FreqHz)
 			}
 		}
 	}
 	return beams
+}
+
+func (p *adaptive) choose(d *design, s solver.Sensor, freqHz float64) phasedarray.Weights {
+	me, g := p.sensors.of(s.Name), d.gauge(s.Name)
+	if me.turns == 0 {
+		me.turns = len(p.sensors) // so that sensors do not all look away at once
+	}
+	me.turns++
+	var beam candidate
+	switch m := s.Array.Elements; {
+	case me.turns%discoveryEvery == 0:
+		beam = newCandidate(s, fanBeam(s, freqHz, scatter(me.discovered, m), m))
+		me.discovered++
+	case g == nil:
+		beam = newCandidate(s, sweepBeam(s, freqHz, me.swept))
+		me.swept++
+	default:
+		fan := p.fans.of(s, freqHz)
+		best, most := fan[0], 0.0
+		for _, c := range fan {
+			if v := g.value(c.lags); v > most {
+				best, most = c, v
+			}
+		}
+		beam = refine(g, s, best)
+	}
+	if g != nil {
+		d.observe(g, beam.lags)
+	}
+	return beam.weights
 }
 
 // refine turns one element at a time, by ever smaller steps that its shifter
@@ -77,9 +79,8 @@ func refine(g *gauge, s solver.Sensor, start candidate) candidate {
 	phases, taps := slices.Clone(start.weights.PhasesDeg), slices.Clone(start.taps)
 	lags, trial := slices.Clone(start.lags), make([]float64, len(start.lags))
 	most := g.value(lags)
-	stepDeg := 180.0
-	for range Passes {
-		if stepDeg /= 2; s.Shifter.PhaseBits > 0 {
+	for _, stepDeg := range [...]float64{90, 45, 22.5} {
+		if s.Shifter.PhaseBits > 0 {
 			stepDeg = max(stepDeg, math.Ldexp(360, -s.Shifter.PhaseBits))
 		}
 		turn := cmplx.Rect(1, stepDeg*math.Pi/180)

@@ -7,6 +7,10 @@ import (
 	"github.com/beamscout/beamscout/solver"
 )
 
+// nullDepth is the share of an element's signal that is taken to get through any
+// null, as neither real elements nor estimated directions are exact.
+const nullDepth = 0.1
+
 // design is one team's working copy of a belief, cut down to the unknowns that
 // its arrays can see. A reading with gradient h and variance σ² changes the
 // covariance by −C·h·hᵀ·C / (hᵀ·C·h + σ²), whatever its value, so beams can be
@@ -67,8 +71,6 @@ type gauge struct {
 	relative     float64    // a reading's relative variance
 	cross        *mat.Dense // J·C
 	spread, gain []float64  // J·C·Jᵀ and J·C·Worth·C·Jᵀ: lower triangles, doubled off the diagonal
-	look         []float64
-	least        float64
 }
 
 // gauge returns nil for a sensor of which the belief says nothing.
@@ -114,21 +116,11 @@ func (g *gauge) forms(lags []float64) (gain, variance float64) {
 		}
 		gain, variance, signal, at = gain+ca*rowGain, variance+ca*rowSpread, signal+ca*g.Mean[a], at+len(row)
 	}
-	level := g.Noise + max(signal, 0) + Leak*g.Mean[0]
+	level := g.Noise + max(signal, 0) + nullDepth*g.Mean[0]
 	return gain, max(variance, 0) + g.relative*level*level
 }
 
 func (g *gauge) value(lags []float64) float64 {
-	if g.look != nil {
-		m := float64(len(lags)+1) / 2
-		gain := 1.0
-		for i := 1; i < len(lags); i++ {
-			gain += lags[i] * g.look[i] * m / (2 * (m - float64((i+1)/2)))
-		}
-		if gain < g.least {
-			return 0
-		}
-	}
 	gain, variance := g.forms(lags)
 	return gain / variance
 }

@@ -15,7 +15,7 @@ func New(name string, seed uint64) (Policy, error) {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	switch name {
 	case "adaptive", "":
-		return &adaptive{rng: rng}, nil
+		return &adaptive{}, nil
 	case "paper":
 		return &paper{rng: rng}, nil
 	case "sweep":

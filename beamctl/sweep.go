@@ -7,8 +7,6 @@ import (
 	"github.com/beamscout/beamscout/solver"
 )
 
-var Strided = true
-
 // sweep cycles through 2M-1 beams evenly spaced in sine: as many as an array
 // has independent powers.
 type sweep struct{ turns memory[int] }
@@ -23,9 +21,6 @@ func (p *sweep) Next(req Request) [][]phasedarray.Weights {
 
 func sweepBeam(s solver.Sensor, freqHz float64, turn int) phasedarray.Weights {
 	n := 2*s.Array.Elements - 1
-	if !Strided {
-		return fanBeam(s, freqHz, turn%n, n)
-	}
 	return fanBeam(s, freqHz, scatter(turn, n), n)
 }
 

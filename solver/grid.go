@@ -50,6 +50,8 @@ func (m *gridMethod) step(sensors []*model.Sensor, _ float64, heard []Result) Re
 		switch {
 		case len(sensors) == 1 && len(heard) == 0:
 			e.Doubt = "one sensor gives no range"
+		case m.solver.Undecided():
+			e.Doubt = "too few different readings for so many emitters; add sensors or beams"
 		case spread.Elsewhere > 0.2:
 			e.Doubt = "a distant cell fits the readings about as well"
 		}

@@ -1,15 +1,13 @@
 package grid
 
-// lasso adds 2λ·Σu over the first cells columns to the cost of a tableau just
-// reset, and minimises it under u ≥ 0, starting from the columns of warm.
+// lasso adds 2·Σ penalty[j]·u[j] to the cost of a tableau just reset, and
+// minimises it under u ≥ 0, starting from the columns of warm.
 //
 // Where nothing is negative the L1 norm is linear, so the active-set method of
 // Lawson and Hanson (1974, chapter 23) reaches the exact minimum.
-func (t *tableau) lasso(lambda float64, cells int, warm []entry) {
+func (t *tableau) lasso(penalty []float64, warm []entry) {
 	const tolerance = 1e-7 // standard deviations
-	for j := range cells {
-		t.slope[j] -= lambda
-	}
+	addScaled(t.slope[:len(penalty)], -1, penalty)
 	t.moveTo(warm)
 	for range 8 * len(t.byActive) { // rounding could otherwise cycle for ever
 		best, bestGain := -1, 0.0

@@ -63,6 +63,8 @@ type system struct {
 	views    []view
 	readings []reading
 	gamma    mat.Dense // the paper's propagation matrix
+	// independent is at least the rank of gamma, less one for each floor in it.
+	independent int
 }
 
 func (sys *system) build(l Layout, sensors []*model.Sensor) {
@@ -72,10 +74,11 @@ func (sys *system) build(l Layout, sensors []*model.Sensor) {
 		rows += len(s.Rows)
 	}
 	reshape(&sys.gamma, rows, cols)
-	sys.readings = sys.readings[:0]
+	sys.readings, sys.independent = sys.readings[:0], l.Cells()-cols
 	for i, s := range sensors {
 		v := &sys.views[i]
 		v.update(l, s)
+		sys.independent += distinctBeams(s, s.Terms())
 		typical := 0.0
 		for _, r := range s.Rows {
 			typical += r.Power / float64(len(s.Rows))
@@ -101,7 +104,7 @@ func (sys *system) build(l Layout, sensors []*model.Sensor) {
 func (sys *system) placeFloors(cols int, sensors []*model.Sensor) int {
 	shared := noFloor
 	for i, s := range sensors {
-		steered := slices.ContainsFunc(s.Rows, func(r model.Row) bool { return !slices.Equal(r.Beam, s.Rows[0].Beam) })
+		steered := distinctBeams(s, 2) > 1
 		switch {
 		case s.Noise > 0:
 			sys.views[i].floor = noFloor
@@ -116,6 +119,17 @@ func (sys *system) placeFloors(cols int, sensors []*model.Sensor) int {
 		}
 	}
 	return cols
+}
+
+// distinctBeams counts a sensor's different beams, up to a limit.
+func distinctBeams(s *model.Sensor, limit int) int {
+	count := 0
+	for i := 0; i < len(s.Rows) && count < limit; i++ {
+		if !slices.ContainsFunc(s.Rows[:i], func(r model.Row) bool { return slices.Equal(r.Beam, s.Rows[i].Beam) }) {
+			count++
+		}
+	}
+	return count
 }
 
 // predict writes each reading's mean, given the unknowns.

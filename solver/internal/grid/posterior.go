@@ -32,6 +32,10 @@ type Spread struct {
 // Spread weighs each cell that could stand in for a source by its likelihood,
 // and adds the variance of a point anywhere in one cell.
 func (s *Solver) Spread(src Source) Spread {
+	if s.undecided { // it could be anywhere
+		w, h := s.Box.X1-s.Box.X0, s.Box.Y1-s.Box.Y0
+		return Spread{Cov: [3]float64{w * w / 12, 0, h * h / 12}, Elsewhere: 1}
+	}
 	x0, y0 := s.Centre(src.Cell)
 	var sum Spread
 	total := 1.0
@@ -56,9 +60,9 @@ func (s *Solver) Spread(src Source) Spread {
 
 // Posterior returns the cells that hold a source or nearly did, and the
 // covariance of their powers once each full window has lost its oldest reading:
-// what the next beams have to make good. Without sources it returns nil.
+// what the next beams have to make good. Without decided sources it returns nil.
 func (s *Solver) Posterior(sensors []*model.Sensor, window int) (cells []int, cov *mat.SymDense) {
-	if len(s.sources) == 0 {
+	if len(s.sources) == 0 || s.undecided {
 		return nil, nil
 	}
 	prior := s.priorVariances()

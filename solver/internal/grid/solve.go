@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/beamscout/beamscout/solver/internal/model"
 )
@@ -52,7 +52,9 @@ type Solver struct {
 	means      []float64 // of the readings, under the newest fit
 	modelError float64   // relative, beyond sampling
 	l1, sparse []entry   // the L1 solution, and the pruned one
-	rival      []entry
+	best       []entry
+	penalty    []float64
+	undecided  bool
 	sources    []Source
 }
 
@@ -68,32 +70,23 @@ func (s *Solver) Solve(set Settings, sensors []*model.Sensor, heard [][]Source) 
 	s.Settings = set
 	s.build(s.Layout, sensors)
 	s.pose(heard)
-	t := &s.tableau
-
-	// A reading's error follows its mean, of which the reading is the first guess.
-	s.modelError = leastError
-	s.reweigh()
-	t.lasso(lambda, s.Cells(), s.l1)
-	s.l1 = t.solution(s.l1[:0])
-
+	s.thin()
 	s.learn(s.l1)
-	s.reweigh()
-	s.setPrices(len(s.l1))
-	t.moveTo(s.l1)
-	fresh := s.pruner.descend(t)
-	s.rival = t.solution(s.rival[:0])
-	if len(s.sparse) > 0 {
-		if t.moveTo(s.sparse); s.pruner.descend(t) < fresh {
-			s.rival = t.solution(s.rival[:0])
+	s.prune(s.l1, s.sparse)
+	s.learn(s.sparse)
+	s.prune(s.sparse)
+
+	// A source has three unknowns. Without readings to spare for one more, many
+	// sets of cells fit alike, and the sparsest is as a rule a few far too loud.
+	found := 0
+	for _, e := range s.sparse {
+		if e.col < s.Cells() {
+			found++
 		}
 	}
-
-	s.learn(s.rival)
-	s.reweigh()
-	s.setPrices(len(s.rival))
-	t.moveTo(s.rival)
-	s.pruner.descend(t)
-	s.sparse = t.solution(s.sparse[:0])
+	if s.undecided = found > 1 && 3*(found+1) > s.independent && !s.problem.drawn(); s.undecided {
+		s.leastPower()
+	}
 
 	s.sources = s.sources[:0]
 	for _, e := range s.sparse {
@@ -102,6 +95,51 @@ func (s *Solver) Solve(set Settings, sensors []*model.Sensor, heard [][]Source) 
 		}
 	}
 	return s.sources, nil
+}
+
+// Undecided reports whether the last Solve had too few different readings for
+// its sources, which are then only the least power that explains them.
+func (s *Solver) Undecided() bool { return s.undecided }
+
+// thin solves the L1 problem on scaled columns. A reading's error follows its
+// mean, of which the reading itself is the first guess.
+func (s *Solver) thin() {
+	s.modelError = leastError
+	s.reweigh()
+	s.penalty = zeros(s.penalty, s.Cells())
+	for cell := range s.penalty {
+		s.penalty[cell] = lambda
+	}
+	s.tableau.lasso(s.penalty, s.l1)
+	s.l1 = s.tableau.solution(s.l1[:0])
+}
+
+// prune searches from each start under fresh weights, and keeps the best end.
+func (s *Solver) prune(starts ...[]entry) {
+	s.reweigh()
+	s.setPrices(len(starts[0]))
+	least := math.Inf(1)
+	for i, start := range starts {
+		if i > 0 && len(start) == 0 {
+			continue
+		}
+		s.tableau.moveTo(start)
+		if total := s.pruner.descend(&s.tableau); total < least || i == 0 {
+			least, s.best = total, s.tableau.solution(s.best[:0])
+		}
+	}
+	s.sparse, s.best = s.best, s.sparse
+}
+
+// leastPower solves the L1 problem as the paper states it, on unscaled columns.
+func (s *Solver) leastPower() {
+	s.reweigh()
+	copy(s.penalty, s.tableau.scale)
+	if widest := floats.Max(s.penalty); widest > 0 {
+		floats.Scale(lambda/widest, s.penalty)
+	}
+	s.tableau.lasso(s.penalty, nil)
+	s.sparse = s.tableau.solution(s.sparse[:0])
 }
 
 func checkSize(cells int, sensors []*model.Sensor) error {
@@ -137,67 +175,6 @@ func (s *Solver) pose(heard [][]Source) {
 	}
 	for cell := range s.Cells() {
 		p.stiffness[cell] = s.Alpha * float64(len(heard)) * count / (consensusSpread * consensusSpread * squares)
-	}
-}
-
-// variance returns that of a reading with a given mean. Hardware errors leak
-// a sensor's typical level into its nulls, so those are not trusted without bound.
-func (r reading) variance(mean, modelError float64) float64 {
-	mean = max(mean, r.power/4) // a fit that misses a reading must not make it look exact
-	return mean * (mean*r.sampling + modelError*modelError*(mean+r.typical)/2)
-}
-
-func (s *Solver) reweigh() {
-	for i, r := range s.readings {
-		s.problem.weight[i] = 1 / r.variance(s.means[i], s.modelError)
-	}
-	rows, cols := s.gamma.Dims()
-	most := MaxSources + cols - s.Cells()
-	if s.problem.stiffness[0] == 0 {
-		most = min(most, rows+1)
-	}
-	s.tableau.reset(s.problem, min(most, cols))
-}
-
-// learn takes the readings' means from a fit, and finds the least model error
-// under which its residuals are no surprise: χ² ≤ dof + sqrt(2·dof).
-func (s *Solver) learn(x []entry) {
-	s.predict(s.means, x)
-	s.modelError = leastError
-	dof := float64(len(s.readings) - len(x))
-	if dof < 1 {
-		return
-	}
-	limit := dof + math.Sqrt(2*dof)
-	if s.readings[0].sampling == 0 {
-		limit = dof // nothing else says what the error is
-	}
-	for range 50 { // Newton's method in the squared error, from below
-		var chi2, slope float64
-		for i, r := range s.readings {
-			miss, v := r.power-s.means[i], r.variance(s.means[i], s.modelError)
-			chi2 += miss * miss / v
-			slope += miss * miss / (v * v) * (r.variance(s.means[i], 1) - r.variance(s.means[i], 0))
-		}
-		if !(chi2 > 1.01*limit) {
-			return
-		}
-		s.modelError = math.Sqrt(s.modelError*s.modelError + chi2/limit*(chi2-limit)/slope)
-	}
-}
-
-// setPrices charges each cell the χ² that noise alone gives some cell with
-// chance FalseAlarm. Floors are free.
-func (s *Solver) setPrices(fitted int) {
-	chance := s.FalseAlarm / float64(s.Cells())
-	z := -distuv.UnitNormal.Quantile(chance)
-	if s.readings[0].sampling == 0 && s.modelError > leastError {
-		// The error is itself an estimate.
-		z = -distuv.StudentsT{Sigma: 1, Nu: float64(max(len(s.readings)-fitted, 1))}.Quantile(chance)
-	}
-	s.pruner.price = zeros(s.pruner.price, len(s.tableau.scale))
-	for cell := range s.Cells() {
-		s.pruner.price[cell] = z * z
 	}
 }
 

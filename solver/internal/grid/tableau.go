@@ -26,6 +26,9 @@ type problem struct {
 	stiffness, centre []float64
 }
 
+// drawn reports whether there is a prior, which covers all cells or none.
+func (p problem) drawn() bool { return p.stiffness[0] > 0 }
+
 // tableau holds the least-squares fit on a set S of active columns, and what
 // each other column would add to it. A column enters or leaves by a rank-one
 // update, so nothing is refactored (the sweep operator: Goodnight 1979).
