@@ -10,9 +10,10 @@ import (
 // links. With more, their gains are taken as known.
 const maxBeliefLinks = 160
 
-// Belief is the posterior over each source's x and y, and then its level at each sensor.
+// Belief is the posterior over each source's x and y, then its level at each
+// sensor, and then the levels of the leads.
 type Belief struct {
-	Cov   *mat.SymDense // nil without sources
+	Cov   *mat.SymDense // nil without sources or leads
 	Worth []float64
 	Views []View // by sensor
 }
@@ -26,8 +27,8 @@ type View struct {
 
 // Belief returns the posterior after the last step.
 func (t *Tracker) Belief() Belief {
-	st, c := t.best, &t.posterior
-	if len(st.sources) == 0 {
+	st, c, leads := t.best, &t.posterior, t.leads()
+	if len(st.sources)+len(leads) == 0 {
 		return Belief{}
 	}
 	var places []int // of the unknowns in the posterior
@@ -43,7 +44,7 @@ func (t *Tracker) Belief() Belief {
 			places, b.Worth = append(places, c.of(i, k)), append(b.Worth, 0)
 		}
 	}
-	b.Cov = mat.NewSymDense(len(places), nil)
+	b.Cov = mat.NewSymDense(len(places)+len(leads), nil)
 	for a, row := range places {
 		for d := a; d < len(places); d++ {
 			b.Cov.SetSym(a, d, c.between(row, places[d]))
@@ -53,7 +54,12 @@ func (t *Tracker) Belief() Belief {
 		if links {
 			t.addOwnCovariance(b.Cov, i)
 		}
-		b.Views = append(b.Views, t.view(i, len(places), links))
+		b.Views = append(b.Views, t.view(i, len(places)+len(leads), links))
+	}
+	for j, l := range leads {
+		b.Cov.SetSym(len(places)+j, len(places)+j, LVar)
+		b.Worth = append(b.Worth, l.worthM/LVar)
+		b.Views[l.sensor].Jacobian.SetCol(len(places)+j, l.response)
 	}
 	return b
 }
