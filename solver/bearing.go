@@ -38,7 +38,7 @@ func solveBearings(cfg Config, s *model.Sensor) []Bearing {
 		return nil
 	}
 	alone := []*model.Sensor{s}
-	return bearingsOf(s, field.Solve(cfg.fieldSettings(alone), alone).Directions)
+	return bearingsOf(s, field.Solve(cfg.fieldSettings(), alone).Directions)
 }
 
 func bearingsOf(s *model.Sensor, directions []field.Direction) []Bearing {

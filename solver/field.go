@@ -20,8 +20,8 @@ type fieldMethod struct {
 
 func newFieldMethod(c Config) *fieldMethod { return &fieldMethod{cfg: c, tracker: field.NewTracker()} }
 
-func (c Config) fieldSettings(sensors []*model.Sensor) field.Settings {
-	return field.Settings{Box: c.box(sensors), BoxGiven: c.Area != Area{}, Exponent: c.Exponent, FalseAlarm: c.FalseAlarm}
+func (c Config) fieldSettings() field.Settings {
+	return field.Settings{Box: c.box(nil), Exponent: c.Exponent, FalseAlarm: c.FalseAlarm}
 }
 
 func anyDirectional(sensors []*model.Sensor) bool {
@@ -32,7 +32,7 @@ func (m *fieldMethod) solve(sensors []*model.Sensor) Result {
 	if !anyDirectional(sensors) {
 		return locateByLevel(m.cfg, sensors)
 	}
-	return m.result(field.Solve(m.cfg.fieldSettings(sensors), sensors), sensors)
+	return m.result(field.Solve(m.cfg.fieldSettings(), sensors), sensors)
 }
 
 func (m *fieldMethod) step(sensors []*model.Sensor, timeS float64, heard []Result) Result {
@@ -45,7 +45,7 @@ func (m *fieldMethod) step(sensors []*model.Sensor, timeS float64, heard []Resul
 	for _, r := range heard {
 		lists = append(lists, fixesOf(r.Emitters))
 	}
-	m.last = m.tracker.Step(m.cfg.fieldSettings(sensors), sensors, timeS, lists, m.cfg.Alpha)
+	m.last = m.tracker.Step(m.cfg.fieldSettings(), sensors, timeS, lists, m.cfg.Alpha)
 	return m.result(m.last, sensors)
 }
 
@@ -68,6 +68,8 @@ func (m *fieldMethod) result(out field.Outcome, sensors []*model.Sensor) Result 
 		r.Reason = "one sensor gives a direction but no position; see `beamscout bearing`, or add a sensor"
 	case out.Outside > 0:
 		r.Reason = fmt.Sprintf("%d of the signals heard seem to come from outside the area; widen it to locate them", out.Outside)
+	case len(out.Fixes) > 0 && !slices.ContainsFunc(out.Fixes, func(f field.Fix) bool { return f.Doubt == "" }):
+		r.Reason = "no fix is sure: " + out.Fixes[0].Doubt
 	case len(out.Fixes) == 0 && out.Unexplained:
 		r.Reason = "there is power above the noise, but no place explains it; take more beams, and check positions, headings and noise floors"
 	case len(out.Fixes) == 0:

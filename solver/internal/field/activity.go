@@ -48,7 +48,7 @@ func (p *problem) findQuiet(st *state, slotS float64, slots int) {
 		s, f, b := &p.sensors[i], &predictions[i], st.background(i)
 		for j, row := range s.Rows {
 			slot := min(max(int(math.Round((p.nowS-row.TimeS)/slotS)), 0), slots-1)
-			mean, variance, _ := b.expect(f.total[j], f.coherent[j], sampleVariance(row))
+			mean, variance, _ := b.expect(f.total[j], f.coherent[j], s.variance[j])
 			residual := s.logPower[j] - math.Log(mean)
 			asIs := misfit(residual, variance)
 			for k := range st.sources {
@@ -60,7 +60,7 @@ func (p *problem) findQuiet(st *state, slotS float64, slots int) {
 				if square(change/mean) < variance/100 {
 					continue
 				}
-				otherMean, otherVariance, _ := b.expect(max(f.total[j]+change, 0), max(f.coherent[j]+f.share[k]*change, 0), sampleVariance(row))
+				otherMean, otherVariance, _ := b.expect(max(f.total[j]+change, 0), max(f.coherent[j]+f.share[k]*change, 0), s.variance[j])
 				other := misfit(s.logPower[j]-math.Log(otherMean), otherVariance) + math.Log(otherVariance/variance)/2
 				a.offCost[k*slots+slot] += sign * s.weight[j] * (asIs - other)
 			}

@@ -22,8 +22,8 @@ func (p *problem) assess(st *state, c *posterior) {
 		w.weights = append(w.weights, s.weight...)
 		repeats := max(2*float64(len(s.Rows))/float64(s.Terms()+1), 1)
 		repeats *= 1 + hiddenEchoes*math.Sqrt(b.scatter/s.mean)
-		for j, row := range s.Rows {
-			_, variance, scattered := b.expect(predictions[i].total[j], predictions[i].coherent[j], sampleVariance(row))
+		for j := range s.Rows {
+			_, variance, scattered := b.expect(predictions[i].total[j], predictions[i].coherent[j], s.variance[j])
 			s.weight[j] = (tailDegrees + 1) / (tailDegrees + 3) * variance / (variance + (repeats-1)*scattered)
 		}
 	}

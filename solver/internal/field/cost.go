@@ -18,10 +18,10 @@ func (st *state) background(i int) background {
 // expect returns a reading's mean, and the variance of its logarithm with the
 // part of it that scatter causes. Scatter c adds to the signal S that it came
 // from as a field of random phase, so the power is Rician, with variance c² + 2cS.
-func (b background) expect(signal, coherent, sampleVariance float64) (mean, variance, scattered float64) {
+func (b background) expect(signal, coherent, fixedVariance float64) (mean, variance, scattered float64) {
 	mean = b.noise + b.scatter + signal
 	scattered = b.scatter * (b.scatter + 2*coherent) / (mean * mean)
-	return mean, sampleVariance + b.jitter + scattered, scattered
+	return mean, fixedVariance + b.jitter + scattered, scattered
 }
 
 // misfit is minus the log density of a Student-t error, but for its ½ ln variance.
@@ -54,7 +54,7 @@ func (ev *evaluation) restricted(st *state) float64 {
 
 func (p *problem) evaluate(st *state, ev *evaluation) {
 	l := p.layout(st)
-	ev.reset(len(p.sensors), l.own(), l.shared())
+	ev.reset(len(p.sensors), l)
 	ev.cost, ev.logPrior, ev.logSpread = 0, 0, zeroed(ev.logSpread, len(p.sensors))
 	ev.turns = ev.turns[:0]
 	predictions := p.predict(st)
@@ -75,7 +75,7 @@ func (p *problem) addReadings(st *state, i int, f *prediction, ev *evaluation) {
 	byScatter, byNoise := f.slopeOf(l.scatter()), f.slopeOf(l.noise())
 	var scatterPull, scatterCurve, jitterPull, jitterCurve float64
 	for j, signal := range f.total {
-		mean, variance, scattered := b.expect(signal, f.coherent[j], sampleVariance(s.Rows[j]))
+		mean, variance, scattered := b.expect(signal, f.coherent[j], s.variance[j])
 		residual, weight := s.logPower[j]-math.Log(mean), s.weight[j]
 		logSpread := weight * math.Log(variance) / 2
 		ev.cost += weight*misfit(residual, variance) + logSpread

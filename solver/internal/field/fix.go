@@ -57,7 +57,7 @@ func (s *search) witnesses(k int) int {
 func (s *search) outside(f Fix) bool {
 	dx, dy := s.stray(f.X, f.Y)
 	d2 := dx*dx + dy*dy
-	return s.BoxGiven && d2 > square(s.diagonal()/50) && d2*d2 > 4*f.Cov.form(dx, dy)
+	return s.boxed() && d2 > square(s.diagonal()/50) && d2*d2 > 4*f.Cov.form(dx, dy)
 }
 
 func (s *search) direction(k int) Direction {

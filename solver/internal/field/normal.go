@@ -76,9 +76,13 @@ func (t *triangle) inverseColumn(c int, x []float64) {
 type normal struct {
 	own    []triangle
 	shared triangle
+	// paired counts the leading shared unknowns, which come as x and y.
+	paired int
 }
 
-func (n *normal) reset(sensors, own, shared int) {
+func (n *normal) reset(sensors int, l layout) {
+	own, shared := l.own(), l.shared()
+	n.paired = l.power(0)
 	n.own = resize(n.own, sensors)
 	for i := range n.own {
 		n.own[i].reset(own, own+shared+1)
@@ -122,6 +126,11 @@ func (n *normal) factor(from *normal, damping float64) bool {
 	}
 	n.own = resize(n.own, len(from.own))
 	load(&n.shared, &from.shared)
+	for a := 0; a < from.paired; a += 2 { // x and y grow alike, so that a fit turns with the site
+		uneven := damping * (from.shared.row(a)[0] - from.shared.row(a + 1)[0]) / 2
+		n.shared.row(a)[0] -= uneven
+		n.shared.row(a + 1)[0] += uneven
+	}
 	for i := range n.own {
 		own := &n.own[i]
 		load(own, &from.own[i])

@@ -23,6 +23,8 @@ const (
 	// A calibrated array scatters a few thousandths of what it receives, and a
 	// place with echoes a tenth.
 	usualScatter, scatterSpread = 0.003, 2.0
+	// No array is better than this. It keeps a fit to exact readings from chasing their last digit.
+	leastScatter = 1e-4
 	// Jitter is the variance of a level beyond 1/samples: 1% rms, or far more
 	// from an emitter that comes in bursts.
 	usualJitter, jitterSpread = 1e-4, 2.0
@@ -36,10 +38,8 @@ const (
 
 // Settings are what the user says of a site.
 type Settings struct {
-	Box model.Box
-	// BoxGiven says that the user drew the box, so emitters seldom lie outside it.
-	BoxGiven   bool
-	Exponent   float64 // 0 if unknown
+	Box        model.Box // where emitters are expected; zero if unknown
+	Exponent   float64   // 0 if unknown
 	FalseAlarm float64
 }
 
@@ -47,6 +47,7 @@ type Settings struct {
 type problem struct {
 	Settings
 	sensors []sensor
+	disc    disc
 	nowS    float64 // the time that a state describes
 	// speedSpread is the prior spread of each velocity; 0 holds emitters still.
 	speedSpread float64
@@ -61,6 +62,8 @@ type problem struct {
 type sensor struct {
 	*model.Sensor
 	logPower []float64
+	// variance is the part of each logPower's variance that no fit can change.
+	variance []float64
 	// weight is the share of a fresh reading that each row is worth, and rows their sum.
 	weight []float64
 	rows   float64
@@ -81,6 +84,7 @@ func (p *problem) load(sensors []*model.Sensor) {
 	for i, m := range sensors {
 		level += p.sensors[i].load(m) / float64(len(sensors))
 	}
+	p.surround()
 	p.usualPower = level + cmp.Or(p.Exponent, usualExponent)*math.Log(max(p.usualRange(), 1))
 }
 
@@ -88,6 +92,7 @@ func (p *problem) load(sensors []*model.Sensor) {
 func (s *sensor) load(m *model.Sensor) float64 {
 	n := len(m.Rows)
 	s.Sensor, s.logPower, s.weight, s.rows = m, resize(s.logPower, n), resize(s.weight, n), 0
+	s.variance = resize(s.variance, n)
 	mean, least := 0.0, math.Inf(1)
 	for i, r := range m.Rows {
 		s.logPower[i] = math.Log(r.Power)
@@ -97,7 +102,11 @@ func (s *sensor) load(m *model.Sensor) float64 {
 	// the noise, but meet the same element errors and echoes again.
 	repeats := max(float64(n)/float64(m.Terms()), 1)
 	for i, r := range m.Rows {
-		random := sampleVariance(r) + usualJitter
+		s.variance[i] = min(leastScatter*mean/r.Power, 1)
+		if r.Samples > 0 { // the relative variance of a mean of Gaussian samples' powers
+			s.variance[i] += 1 / r.Samples
+		}
+		random := s.variance[i] + usualJitter
 		lasting := 2 * usualScatter * max(mean-m.Noise, 0) / max(r.Power, mean/10)
 		s.weight[i] = (random + lasting) / (random + repeats*lasting)
 		s.rows += s.weight[i]
@@ -108,14 +117,6 @@ func (s *sensor) load(m *model.Sensor) float64 {
 		s.noise, s.noiseSpread = math.Log(m.Noise), givenNoiseSpread
 	}
 	return math.Log(mean)
-}
-
-// sampleVariance is the relative variance of a mean of Gaussian samples' powers.
-func sampleVariance(r model.Row) float64 {
-	if r.Samples == 0 {
-		return 0
-	}
-	return 1 / r.Samples
 }
 
 func (p *problem) moving() bool { return p.speedSpread > 0 }

@@ -8,9 +8,10 @@ import (
 )
 
 const (
-	// holdSlots is how long a lost emitter stays on the list, and memorySlots how
-	// long its id waits for it.
-	holdSlots, memorySlots = 2, 1000
+	// An emitter that falls silent stays on the list for holdSlots, plus twice the
+	// longest pause, up to pauseSlots, from which any on this channel has come
+	// back. Its id waits for memorySlots.
+	holdSlots, pauseSlots, memorySlots = 2, 160, 1000
 	// gateShare is the share of the box's diagonal that a fix may jump, beyond
 	// its ellipse, and keep its id.
 	gateShare = 0.07
@@ -21,14 +22,13 @@ const (
 type Roster struct {
 	tracks []track
 	lastID int
+	pauseS float64
 	lastS  float64
 }
 
 type track struct {
 	Fix
-	heardS float64
-	// pauseS is its longest pause so far; paused says that it is in one.
-	pauseS  float64
+	heardS  float64
 	paused  bool
 	claimed bool
 }
@@ -45,6 +45,7 @@ func (r *Roster) Follow(fixes []Fix, nowS float64, box model.Box) []Fix {
 // the air from one that was a mistake.
 func (r *Roster) update(fixes []Fix, nowS, slotS, diagonal float64, paused func(id int) bool) []Fix {
 	r.tracks = slices.DeleteFunc(r.tracks, func(t track) bool { return slotS > 0 && math.Abs(nowS-t.heardS) > memorySlots*slotS })
+	r.pauseS *= 1 - 1.0/memorySlots
 	for i := range r.tracks {
 		t := &r.tracks[i]
 		t.claimed = slices.ContainsFunc(fixes, func(f Fix) bool { return f.ID == t.ID })
@@ -53,13 +54,15 @@ func (r *Roster) update(fixes []Fix, nowS, slotS, diagonal float64, paused func(
 		named = r.nameClosest(fixes, nowS, slotS, diagonal)
 	}
 	for i := range fixes {
-		r.record(&fixes[i], nowS)
+		r.record(&fixes[i], nowS, slotS)
 	}
 	for i := range r.tracks {
 		if t := &r.tracks[i]; !t.claimed {
 			t.paused = t.paused || paused(t.ID)
-			if t.paused && nowS-t.heardS < (holdSlots+0.5)*slotS+2*t.pauseS {
-				fixes = append(fixes, t.coast(nowS, slotS))
+			if t.paused && nowS-t.heardS < (holdSlots+0.5)*slotS+2*r.pauseS {
+				f := t.coast(nowS, slotS)
+				f.Doubt = "it is off the air, so its position is carried on from when it was last heard"
+				fixes = append(fixes, f)
 			}
 		}
 	}
@@ -79,7 +82,7 @@ func (r *Roster) nameClosest(fixes []Fix, nowS, slotS, diagonal float64) bool {
 			if t.claimed || f.ID != 0 {
 				continue
 			}
-			gate := gateShare*diagonal + 3*f.Cov.plus(was.Cov).major()
+			gate := gateShare*diagonal + 3*f.Cov.major() + min(3*was.Cov.major(), gateShare*diagonal)
 			// Of two tracks in the gate, one just lost is likelier than one long gone.
 			if d := math.Hypot(f.X-was.X, f.Y-was.Y) / gate; d < 1 {
 				if d = (d + (nowS-t.heardS)/(nowS-t.heardS+8*slotS+1e-9)) / 2; d < least {
@@ -94,7 +97,7 @@ func (r *Roster) nameClosest(fixes []Fix, nowS, slotS, diagonal float64) bool {
 	return fix != nil
 }
 
-func (r *Roster) record(f *Fix, nowS float64) {
+func (r *Roster) record(f *Fix, nowS, slotS float64) {
 	if f.ID == 0 {
 		r.lastID++
 		f.ID = r.lastID
@@ -108,8 +111,8 @@ func (r *Roster) record(f *Fix, nowS float64) {
 		return
 	}
 	t := &r.tracks[i]
-	if t.paused {
-		t.pauseS = max(t.pauseS, nowS-t.heardS)
+	if t.paused && nowS-t.heardS < pauseSlots*slotS {
+		r.pauseS = max(r.pauseS, nowS-t.heardS)
 	}
 	t.Fix, t.heardS, t.paused, t.claimed = *f, nowS, false, true
 }

@@ -10,9 +10,9 @@ type Outcome struct {
 	// Outside counts the signals that come from beyond a given box.
 	Outside int
 	// Unexplained says that some sensor hears more scatter than noise.
-	Unexplained     bool
-	Exponent, Price float64
-	LogNoise        []float64 // by sensor
+	Unexplained bool
+	Exponent    float64
+	LogNoise    []float64 // by sensor
 }
 
 // Solve explains readings taken while nothing moved.
@@ -31,7 +31,7 @@ func Solve(settings Settings, sensors []*model.Sensor) Outcome {
 func (s *search) report(out *Outcome) {
 	st := s.best
 	s.assess(st, &s.posterior)
-	*out = Outcome{Fixes: out.Fixes[:0], Directions: out.Directions[:0], LogNoise: out.LogNoise[:0], Exponent: st.exponent, Price: s.price(st)}
+	*out = Outcome{Fixes: out.Fixes[:0], Directions: out.Directions[:0], LogNoise: out.LogNoise[:0], Exponent: st.exponent}
 	for _, r := range st.receivers {
 		out.LogNoise = append(out.LogNoise, r.noise)
 		out.Unexplained = out.Unexplained || r.scatter > r.noise

@@ -110,7 +110,7 @@ func (p *problem) reduce(st *state, i int, f *prediction, sinceS float64) int {
 	size := known + s.Terms() + 1
 	sc.columns = zeroed(sc.columns, size*n)
 	for j, row := range s.Rows {
-		mean, variance, _ := b.expect(f.total[j], f.coherent[j], sampleVariance(row))
+		mean, variance, _ := b.expect(f.total[j], f.coherent[j], s.variance[j])
 		scale := math.Sqrt(s.weight[j] / (variance * mean * row.Power))
 		for k := range st.sources {
 			e, x := &st.sources[k], l.own()+l.x(k)
