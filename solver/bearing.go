@@ -37,6 +37,9 @@ func solveBearings(cfg Config, s *model.Sensor) []Bearing {
 	if !s.Directional() {
 		return nil
 	}
+	if s.Patterns != nil {
+		return patternBearings(cfg, s)
+	}
 	alone := []*model.Sensor{s}
 	return bearingsOf(s, field.Solve(cfg.fieldSettings(), alone).Directions)
 }

@@ -81,9 +81,13 @@ func collect(sensors []solver.Sensor, stops []Stop) ([]*surveyed, error) {
 			if s == nil {
 				return nil, fmt.Errorf("sensor %q is unknown; add it to the sensors", r.Sensor)
 			}
-			if r.Faults == 0 {
-				groups[s] = append(groups[s], r)
+			if r.Faults != 0 {
+				continue
 			}
+			if err := s.Check(r); err != nil {
+				return nil, err
+			}
+			groups[s] = append(groups[s], r)
 		}
 		for s, readings := range groups {
 			s.add(readings, stop.Emitters, i, meanPower)
@@ -112,7 +116,7 @@ func (s *surveyed) add(readings []rss.Reading, emitters []solver.Emitter, stop i
 	m := sample{level: mean(func(r rss.Reading) float64 { return fromDB(r.LevelDB) })}
 	for _, e := range emitters {
 		angleDeg := math.Atan2(e.XM-s.XM, e.YM-s.YM)/radPerDeg - s.HeadingDeg
-		gain := mean(func(r rss.Reading) float64 { return s.Array.Gain(r.Weights, r.FreqHz, angleDeg) })
+		gain := mean(func(r rss.Reading) float64 { return s.beamGain(r, angleDeg) })
 		m.links = append(m.links, link{x: e.XM, y: e.YM, rangeDB: rangeDB(s.Sensor, e.XM, e.YM), known: gain + e.PowerDB - meanPower, stop: stop})
 	}
 	if len(emitters) == 0 {
@@ -120,4 +124,14 @@ func (s *surveyed) add(readings []rss.Reading, emitters []solver.Emitter, stop i
 	} else {
 		s.samples = append(s.samples, m)
 	}
+}
+
+func (s *surveyed) beamGain(r rss.Reading, angleDeg float64) float64 {
+	if s.Patterns == nil {
+		return s.Array.Gain(r.Weights, r.FreqHz, angleDeg)
+	}
+	beams := s.Patterns.Beams()
+	gains := make([]float64, 2*len(beams))
+	s.Patterns.Gains(angleDeg*radPerDeg, gains[:len(beams)], gains[len(beams):])
+	return gains[slices.Index(beams, r.Beam)]
 }

@@ -200,5 +200,5 @@ func (s *surveyed) floorSeen() bool {
 			quiet++
 		}
 	}
-	return s.Array.Omni() && quiet >= minSensorCases
+	return s.Array.Omni() && s.Patterns == nil && quiet >= minSensorCases
 }

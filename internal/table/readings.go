@@ -157,7 +157,11 @@ func (r *Readings) read(sensor *solver.Sensor) {
 		r.voided.add(s.line)
 	} else {
 		r.readBeam(sensor, &row.Reading)
-		if err := sensor.Check(row.Reading); err != nil {
+		checked := row.Reading
+		if s.NewBeams {
+			checked.Beam = ""
+		}
+		if err := sensor.Check(checked); err != nil {
 			s.fail("%w", err)
 		}
 	}

@@ -42,6 +42,8 @@ type Options struct {
 	Dates  DateOrder
 	// Warn, if not nil, hears of what was skipped or assumed.
 	Warn func(message string)
+	// NewBeams accepts named beams that have no pattern yet, so that one can be made.
+	NewBeams bool
 }
 
 func (o Options) warnf(name string, line int, format string, args ...any) {

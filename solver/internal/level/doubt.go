@@ -1,7 +1,6 @@
 package level
 
 import (
-	"fmt"
 	"math"
 )
 
@@ -33,7 +32,7 @@ func (p *problem) doubt(f Fix, mayBeFloors bool) string {
 	case short < 0.05*long:
 		return "the sensors stand in a line, so the emitter may be on either side of it"
 	case p.heard < 3:
-		return fmt.Sprintf("only %d of the sensors hear it, and a position takes three", p.heard)
+		return "fewer than three sensors hear it"
 	case p.places() == 3:
 		return "three levels can fit two places, a weak emitter near and a strong one far; add a fourth sensor"
 	case mayBeFloors:
