@@ -39,3 +39,8 @@ func (s Scenario) array() (phasedarray.ULA, phasedarray.Shifter) {
 		return phasedarray.ULA{Elements: spec.Elements, SpacingM: spacingM}, phasedarray.Shifter{PhaseBits: spec.ShifterBits}
 	}
 }
+
+// Tune gives the scenario's frequency to a board that has none of its own.
+func (s Scenario) Tune(board *boards.Profile) {
+	board.Radio.FreqHz = cmp.Or(board.Radio.FreqHz, float64(s.Freq))
+}
