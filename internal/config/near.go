@@ -2,9 +2,13 @@ package config
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/beamscout/beamscout/internal/units"
 )
 
 // Suggest returns the cure for an unknown name: `did you mean "x"?` if one of
@@ -14,13 +18,19 @@ func Suggest(name string, known []string) string {
 	if near := nearest(name, known); near != "" {
 		return fmt.Sprintf("did you mean %q?", near)
 	}
-	switch {
-	case len(known) == 0:
+	if len(known) == 0 {
 		return "remove it"
-	case len(known) > listed:
-		return fmt.Sprintf("use one of %s or the %d others", strings.Join(known[:listed], ", "), len(known)-listed)
 	}
-	return "use one of " + strings.Join(known, ", ")
+	names := slices.Clone(known[:min(listed, len(known))])
+	for i, name := range names {
+		if quoted := units.Quote(name); quoted != `"`+name+`"` || strings.Contains(name, ",") {
+			names[i] = quoted
+		}
+	}
+	if len(known) > listed {
+		return fmt.Sprintf("use one of %s or the %d others", strings.Join(names, ", "), len(known)-listed)
+	}
+	return "use one of " + strings.Join(names, ", ")
 }
 
 // nearest returns the known name within a few slips of name, or one that
@@ -31,7 +41,7 @@ func nearest(name string, known []string) string {
 	if len(name) > longest {
 		return ""
 	}
-	best, least := "", 2+len(name)/4
+	best, least := "", 2+utf8.RuneCountInString(name)/4
 	for _, candidate := range known {
 		folded := fold(candidate)
 		if len(folded) > longest {

@@ -18,7 +18,9 @@ const (
 	datesAhead = 20_000
 	// maxSeconds is the year 5138. Unix times in milliseconds are beyond it.
 	maxSeconds = 1e11
-	daySeconds = 24 * 60 * 60
+	// dayNumberSteps is how many steps of time tell day numbers from seconds.
+	dayNumberSteps = 8
+	daySeconds     = 24 * 60 * 60
 )
 
 var (
@@ -34,8 +36,9 @@ var (
 type calendar struct {
 	order DateOrder
 	// The last cell and its value, as the sensors of a slot often share a time.
-	lastText string
-	lastS    float64
+	lastText         string
+	lastS            float64
+	steps, tinySteps int // between the first times in seconds
 }
 
 // hasTime reports whether the row has a time, a date or both.
@@ -51,6 +54,7 @@ func (s *scanner) seconds() float64 {
 		if math.Abs(v) > maxSeconds {
 			s.fail("time: %s is too large for seconds; if it is in milliseconds, name the column time_ms", units.Quote(s.cells[colTime]))
 		}
+		s.checkDayNumbers(v)
 		return v
 	}
 	c, text := &s.calendar, dateText(&s.record)
@@ -74,6 +78,23 @@ func (s *scanner) seconds() float64 {
 	}
 	c.order, c.lastText, c.lastS = cmp.Or(c.order, m.shows), text, m.seconds()
 	return c.lastS
+}
+
+// checkDayNumbers warns of a spreadsheet's count of days since 1900, which
+// passes for seconds but steps by less than any slot.
+func (s *scanner) checkDayNumbers(v float64) {
+	const year2000, year2100 = 36526, 73051
+	c := &s.calendar
+	if step := math.Abs(v - c.lastS); c.steps < dayNumberSteps && step > 0 && c.lastS != 0 {
+		c.steps++
+		if v > year2000 && v < year2100 && step < 9e-4 {
+			c.tinySteps++
+		}
+		if c.tinySteps == dayNumberSteps {
+			s.warn("time: %s is taken as seconds, but looks like a spreadsheet's day number; if so, format the column as a date and save it again", units.Quote(s.cells[colTime]))
+		}
+	}
+	c.lastText, c.lastS = "", v
 }
 
 func looksLikeDate(cell string) bool {

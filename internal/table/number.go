@@ -99,20 +99,17 @@ func (s *scanner) parse(c column, cell string) float64 {
 				c, units.Quote(cell), strings.Replace(number, ".", ",", 1), strings.Replace(number, ".", "", 1))
 		}
 	}
-	if number == "" || decimalComma && strings.Count(number, ",") > 1 {
-		s.fail("%v: %s is not a number; correct it, or leave the cell empty", c, units.Quote(cell))
-	}
-	number, err := units.Canonical(number, decimalComma)
-	if err != nil {
+	plain, err := units.Canonical(number, decimalComma)
+	if err != nil && twoWays(number) {
 		s.fail("%v: %w", c, err)
 	}
 	name := c.String()
 	if c == colTime {
 		name = "time_s"
 	}
-	v, err := units.ParseNamed(name, number+unit)
-	if err != nil {
-		s.fail("%v: %w", c, err)
+	v, err := units.ParseNamed(name, plain+unit)
+	if err != nil || decimalComma && strings.Count(number, ",") > 1 {
+		s.fail("%v: %s is not a number; correct it, or leave the cell empty", c, units.Quote(cell))
 	}
 	return v + 0
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/beamscout/beamscout/internal/config"
 	"github.com/beamscout/beamscout/internal/textfile"
 	"github.com/beamscout/beamscout/internal/units"
@@ -62,7 +64,7 @@ func NewReadings(name string, r io.Reader, sensors []solver.Sensor, opts Options
 	}
 	log := &Readings{s: s, sensors: make(map[string]*solver.Sensor, len(sensors)), warned: map[string]bool{}}
 	for i := range sensors {
-		log.sensors[sensors[i].Name] = &sensors[i]
+		log.sensors[norm.NFC.String(sensors[i].Name)] = &sensors[i]
 	}
 	return log, nil
 }
@@ -104,7 +106,7 @@ func (r *Readings) Scan() bool {
 	s := r.s
 	for s.scan() {
 		name := s.text(colSensor)
-		sensor := r.sensors[name]
+		sensor := r.sensors[norm.NFC.String(name)] // some systems save é as e and an accent
 		switch {
 		case !s.given(colLevel):
 			r.missing.add(s.line)
@@ -119,8 +121,7 @@ func (r *Readings) Scan() bool {
 		case name == "":
 			s.fail("the reading has no sensor; fill in each row's")
 		default:
-			s.fail("unknown sensor %s; add it to the sensors table, or %s", units.Quote(name),
-				strings.Replace(config.Suggest(name, slices.Sorted(maps.Keys(r.sensors))), "remove it", "remove the row", 1))
+			s.fail("unknown sensor %s; add it to the sensors table, or %s", units.Quote(name), config.Suggest(name, slices.Sorted(maps.Keys(r.sensors))))
 		}
 	}
 	r.finish()

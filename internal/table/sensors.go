@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/beamscout/beamscout/internal/geo"
 	"github.com/beamscout/beamscout/internal/textfile"
 	"github.com/beamscout/beamscout/internal/units"
@@ -55,7 +57,8 @@ func readSensors(name string, r io.Reader, opts Options) (Sensors, error) {
 	index := map[string]int{}
 	for s.scan() {
 		row := s.sensor()
-		if i, twice := index[row.Name]; twice {
+		key := norm.NFC.String(row.Name)
+		if i, twice := index[key]; twice {
 			s.checkSame(rows[i], row)
 			continue
 		}
@@ -65,7 +68,7 @@ func readSensors(name string, r io.Reader, opts Options) (Sensors, error) {
 		if !row.Array.Omni() && !s.given(colHeading) {
 			unturned.add(s.line)
 		}
-		index[row.Name], rows = len(rows), append(rows, row)
+		index[key], rows = len(rows), append(rows, row)
 	}
 	if len(rows) == 0 {
 		s.fail("no sensors below the header; add a row for each")
