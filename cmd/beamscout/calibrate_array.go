@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,7 +23,7 @@ type calibrateArrayCmd struct {
 	Angle    []float64 `placeholder:"DEG" help:"The beacon's angle, clockwise from broadside. A second checks sign and order. By default 0 and one that suits the array."`
 	Distance float64   `placeholder:"M" help:"From the array's centre to the beacon. Without it the beacon must be far away."`
 	Level    *float64  `placeholder:"DBM" help:"What one element receives from the first angle. It makes levels dBm."`
-	Out      string    `default:"array-calibration.toml" placeholder:"FILE" help:"The file to write (${default}). The plot goes beside it, as PNG."`
+	Out      string    `placeholder:"FILE" help:"The file to write: array-calibration.toml, or emulated-calibration.toml without hardware. The plot goes beside it, as PNG."`
 
 	Emulate bool     `group:"Without hardware" help:"Emulate the board and the beacon, as --board emulated does."`
 	Seed    uint64   `group:"Without hardware" default:"1" help:"Decides the emulated elements' errors."`
@@ -47,8 +48,15 @@ func (c *calibrateArrayCmd) Run(ctx context.Context, con *console) (err error) {
 		plan.AnglesDeg = []float64{0, arraycal.SecondAngle(profile, 0)}
 	}
 	emulated := c.Emulate || profile.Radio.Driver == boards.DriverEmulated
+	if c.Out == "" && emulated { // a trial must not replace a real calibration
+		c.Out = "emulated-calibration.toml"
+	}
+	c.Out = cmp.Or(c.Out, "array-calibration.toml")
 	if err := c.check(plan, profile, emulated); err != nil {
 		return usageError{err}
+	}
+	if err := rig.CheckWritable(c.Out); err != nil {
+		return err
 	}
 	warnings := profile.Warnings()
 	if !emulated {
@@ -99,8 +107,8 @@ func (c *calibrateArrayCmd) check(plan arraycal.Plan, profile boards.Profile, em
 	switch {
 	case len(c.Fault) > 0 && !emulated:
 		return errors.New("--fault is for an emulated board; add --emulate")
-	case strings.EqualFold(filepath.Ext(c.Out), ".png"):
-		return errors.New("--out names the TOML file; the plot goes beside it")
+	case strings.EqualFold(filepath.Ext(c.Out), ".png") || filepath.Dir(c.Out) == "/dev":
+		return errors.New("--out must name a file for TOML; the plot goes beside it")
 	case filepath.Clean(c.Out) == filepath.Clean(c.Board):
 		return errors.New("--out would overwrite the board's profile; choose another file")
 	}
@@ -112,7 +120,7 @@ func (c *calibrateArrayCmd) save(con *console, result *arraycal.Result) error {
 		return err
 	}
 	fmt.Fprintln(con.Err, "wrote", c.Out)
-	if len(result.Sweep.SteeredDeg) == 0 || filepath.Dir(c.Out) == "/dev" {
+	if len(result.Sweep.SteeredDeg) == 0 {
 		return nil
 	}
 	plot := strings.TrimSuffix(c.Out, filepath.Ext(c.Out)) + ".png"

@@ -220,4 +220,4 @@ func (b *bench) read(ctx context.Context, beam phasedarray.Weights) (sample, err
 	}
 }
 
-func round2(v float64) float64 { return math.Round(100*v)/100 }
+func round2(v float64) float64 { return math.Round(100*v) / 100 }

@@ -9,6 +9,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/beamscout/beamscout/boards"
 	"github.com/beamscout/beamscout/hal/emulator"
 	"github.com/beamscout/beamscout/internal/rig"
@@ -45,8 +47,9 @@ func NewEmulated(p boards.Profile, distanceM float64, seed uint64, faults ...str
 	}
 	w, random := &e.world, rand.New(rand.NewPCG(seed, 3))
 	w.Air = func(_ float64, dst []emulator.Source) []emulator.Source { return append(dst, e.beacon) }
+	phases, gains := draw(random, n, benchPhaseErrorDeg), draw(random, n, benchGainErrorDB)
 	for m := range p.ULA().Elements {
-		w.Errors = append(w.Errors, emulator.ElementError{PhaseDeg: benchPhaseErrorDeg * random.NormFloat64(), GainDB: benchGainErrorDB * random.NormFloat64()})
+		w.Errors = append(w.Errors, emulator.ElementError{PhaseDeg: phases[m], GainDB: gains[m]})
 		w.Cabling = append(w.Cabling, m)
 	}
 	for _, fault := range faults {
@@ -68,6 +71,19 @@ func NewEmulated(p boards.Profile, distanceM float64, seed uint64, faults ...str
 	var err error
 	e.Board, err = boards.Emulate(p, *w)
 	return e, err
+}
+
+// draw returns normal errors, scaled so that this very draw has the rms.
+func draw(random *rand.Rand, n int, rms float64) []float64 {
+	errs := make([]float64, n)
+	for i := range errs {
+		errs[i] = random.NormFloat64()
+	}
+	mean, spread := stat.PopMeanStdDev(errs, nil)
+	for i := range errs {
+		errs[i] = (errs[i] - mean) * rms / spread
+	}
+	return errs
 }
 
 // Place moves the beacon. It serves as a Plan's.

@@ -13,16 +13,18 @@ import (
 )
 
 const (
-	sweepBeams = 91
-	// plotFloorDB is the lowest gain that is drawn.
-	plotFloorDB = -20
+	sweepBeams = 181
+	// plotFloor is the lowest gain that is drawn.
+	plotFloor = 0.01
 )
 
 // Sweep is the beacon's power as a beam is steered past it, in dB over one element's.
 type Sweep struct {
-	BeaconDeg                  float64
-	SteeredDeg                 []float64
-	BeforeDB, AfterDB, IdealDB []float64
+	BeaconDeg         float64
+	SteeredDeg        []float64
+	BeforeDB, AfterDB []float64
+	// IdealDB is a flawless array's, and FittedDB what the fit expects after.
+	IdealDB, FittedDB []float64
 }
 
 // sweep measures the pattern without and with the calibration, at the beacon's
@@ -57,6 +59,7 @@ func (b *bench) sweep(ctx context.Context, g geometry, f fit, result *Result) er
 		s.SteeredDeg = append(s.SteeredDeg, deg)
 		s.BeforeDB = append(s.BeforeDB, dsp.DB(before.power/element))
 		s.AfterDB = append(s.AfterDB, dsp.DB(after.power/element))
+		s.FittedDB = append(s.FittedDB, dsp.DB(f.predict(after)/element))
 		s.IdealDB = append(s.IdealDB, dsp.DB(g.array.Gain(beam, g.freqHz, 0)+f.noise/element))
 	}
 	result.Sweep, result.Calibration.ResidualDB = s, round2(math.Sqrt(squares/max(count, 1)))
@@ -78,16 +81,19 @@ func (s Sweep) WritePNG(w io.Writer) error {
 	line := func(name string, curveDB []float64) chart.Line {
 		l := chart.Line{Name: name}
 		for i, db := range curveDB {
-			l.Points = append(l.Points, chart.Point{X: s.SteeredDeg[i], Y: max(db, plotFloorDB)})
+			l.Points = append(l.Points, chart.Point{X: s.SteeredDeg[i], Y: math.Pow(10, db/10)})
 		}
 		return l
 	}
-	panel := func(when string, curveDB []float64) chart.Panel {
+	panel := func(when string, lines ...chart.Line) chart.Panel {
 		return chart.Panel{
 			Title: fmt.Sprintf("%s calibration, beacon at %g°", when, s.BeaconDeg),
-			X:     "beam steered to (degrees)", Y: "power over one element's (dB)",
-			Lines: []chart.Line{line("measured", curveDB), line("flawless array", s.IdealDB)},
+			X:     "beam steered to (degrees)", Y: "power over one element's", LogFloor: plotFloor,
+			Lines: lines,
 		}
 	}
-	return chart.WritePNG(w, panel("Before", s.BeforeDB), panel("After", s.AfterDB))
+	ideal := line("flawless array", s.IdealDB)
+	return chart.WritePNG(w,
+		panel("Before", ideal, line("measured", s.BeforeDB)),
+		panel("After", ideal, line("fitted, with the gain errors that remain", s.FittedDB), line("measured", s.AfterDB)))
 }

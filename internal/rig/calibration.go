@@ -3,8 +3,11 @@ package rig
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -123,6 +126,23 @@ func (c *Calibration) validate() error {
 		}
 	}
 	return nil
+}
+
+// CheckWritable says, before the long work of a calibration, if it could not be saved.
+func CheckWritable(path string) error {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return fmt.Errorf("%s is a folder; name a file in it", path)
+	}
+	dir := filepath.Dir(path)
+	err := os.MkdirAll(dir, 0o755)
+	var probe *os.File
+	if err == nil {
+		probe, err = os.CreateTemp(dir, ".beamscout")
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s (%w); choose another place with --out", path, errors.Unwrap(err))
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }
 
 // Save writes the file atomically.
