@@ -7,8 +7,6 @@ package player
 import (
 	"context"
 	"fmt"
-	"maps"
-	"slices"
 	"sync"
 	"time"
 
@@ -17,10 +15,10 @@ import (
 )
 
 const (
-	// MaxReadings is the most readings that a player holds.
-	MaxReadings = 500_000
-	// MinSpeed and MaxSpeed bound the speed, as a multiple of real time.
-	MinSpeed, MaxSpeed = 0.1, 100
+	// maxReadings is the most readings that a player holds.
+	maxReadings = 500_000
+	// minSpeed and maxSpeed bound the speed, as a multiple of real time.
+	minSpeed, maxSpeed = 0.1, 100
 
 	tick = 50 * time.Millisecond
 	// longestGapS is the longest that one frame is held, so that an outage in a log is skipped.
@@ -29,13 +27,13 @@ const (
 	longestRunUp = 1000
 )
 
-// ErrFull says that a player holds all the readings that it can.
-var ErrFull = fmt.Errorf("a replay holds at most %d readings", MaxReadings)
+// errFull says that a player holds all the readings that it can.
+var errFull = fmt.Errorf("a replay holds at most %d readings", maxReadings)
 
-// Frame is one slot or case: its readings, and what was made of them.
-type Frame struct {
+// frame is one slot or case: its readings, and what was made of them.
+type frame struct {
 	view.Update
-	Readings []rss.Reading
+	readings []rss.Reading
 }
 
 // Status is where a player stands.
@@ -56,48 +54,45 @@ type Command struct {
 	Speed    *float64 `json:"speed"`
 }
 
+// Validate refuses a speed that is out of range.
+func (c Command) Validate() error {
+	if c.Speed != nil && !(*c.Speed >= minSpeed && *c.Speed <= maxSpeed) {
+		return fmt.Errorf("speed %g is not between %g and %d", *c.Speed, minSpeed, maxSpeed)
+	}
+	return nil
+}
+
 // Player is safe for concurrent use.
 type Player struct {
 	view *view.View
 
 	mu       sync.Mutex
-	frames   []Frame
+	frames   []frame
 	readings int
 	status   Status
 	owedS    float64 // log time that has passed since the present frame was shown
 }
 
 // New returns a player without frames, which plays as they come.
-func New(v *view.View, playing bool, speed float64) (*Player, error) {
-	p := &Player{view: v, status: Status{Loading: true}}
-	return p, p.Control(Command{Playing: &playing, Speed: &speed})
+func New(v *view.View, playing bool, speed float64) *Player {
+	return &Player{view: v, status: Status{Playing: playing, Speed: speed, Loading: true}}
 }
 
-// Add appends a copy of a frame. Its sensors must not change afterwards.
-func (p *Player) Add(f Frame) error {
+func (p *Player) add(f frame) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.readings+len(f.Readings) > MaxReadings {
-		return ErrFull
+	if p.readings+len(f.readings) > maxReadings {
+		return errFull
 	}
-	p.readings += max(len(f.Readings), 1)
-	f.Readings = slices.Clone(f.Readings)
-	for i := range f.Readings {
-		f.Readings[i].Weights = f.Readings[i].Weights.Clone()
-	}
-	f.Estimates = slices.Clone(f.Estimates)
-	for i := range f.Estimates {
-		r := &f.Estimates[i].Result
-		r.Emitters, r.NoiseDB = slices.Clone(r.Emitters), maps.Clone(r.NoiseDB)
-	}
+	p.readings += len(f.readings)
 	if p.frames = append(p.frames, f); len(p.frames) == 1 {
 		f.show(p.view)
 	}
 	return nil
 }
 
-// Loaded says that no more frames will come.
-func (p *Player) Loaded() {
+// loaded says that no more frames will come.
+func (p *Player) loaded() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.status.Loading = false
@@ -115,13 +110,14 @@ func (p *Player) Status() Status {
 
 // Control seeks, pauses, plays or changes speed. Playing at the end starts again.
 func (p *Player) Control(c Command) error {
+	if err := c.Validate(); err != nil {
+		return err
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	switch last := len(p.frames) - 1; {
 	case c.Position != nil && (*c.Position < 0 || *c.Position > last):
 		return fmt.Errorf("position %d is not between 0 and %d", *c.Position, last)
-	case c.Speed != nil && !(*c.Speed >= MinSpeed && *c.Speed <= MaxSpeed):
-		return fmt.Errorf("speed %g is not between %g and %d", *c.Speed, MinSpeed, MaxSpeed)
 	case c.Position != nil:
 		p.jump(*c.Position)
 	case c.Playing != nil && *c.Playing && p.atEnd():
@@ -199,8 +195,8 @@ func (p *Player) jump(to int) {
 	})
 }
 
-func (f Frame) show(v *view.View) {
-	for _, r := range f.Readings {
+func (f frame) show(v *view.View) {
+	for _, r := range f.readings {
 		v.Reading(r)
 	}
 	v.Publish(f.Update)
