@@ -51,7 +51,13 @@ func Listen(s Settings, v *view.View, replay *player.Player) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve the map: %w; choose another address with --listen", err)
 	}
-	return &Server{settings: s, view: v, replay: replay, listener: listener, worker: make(chan struct{}, 1)}, nil
+	server := newServer(s, v, replay)
+	server.listener = listener
+	return server, nil
+}
+
+func newServer(s Settings, v *view.View, replay *player.Player) *Server {
+	return &Server{settings: s, view: v, replay: replay, worker: make(chan struct{}, 1)}
 }
 
 // URL returns the page's address, without the token.
