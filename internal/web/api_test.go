@@ -78,7 +78,7 @@ func hold(t *testing.T, s *Server, exchanges []exchange) map[*openapi3.Operation
 		if err != nil {
 			t.Fatal(e.line, err)
 		}
-		in := &openapi3filter.RequestValidationInput{Request: r, PathParams: params, Route: route}
+		in := &openapi3filter.RequestValidationInput{Request: r, PathParams: params, Route: route, Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc}}
 		if e.status < 300 {
 			seen[route.Operation], err = true, openapi3filter.ValidateRequest(t.Context(), in)
 		}
