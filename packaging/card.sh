@@ -10,7 +10,6 @@ set -euo pipefail
 . "$(dirname "$0")/common.sh"
 
 [[ -n ${BOOT:-} ]] || die "name the card's boot partition, as in: make card BOOT=/media/$(id -un)/bootfs"
-BOOT=${BOOT/#\~\//$HOME/}
 for name in cmdline.txt config.txt; do
 	[[ -f $BOOT/$name ]] || die "$BOOT has no $name; name the mounted boot partition of a Raspberry Pi OS card"
 done
@@ -54,7 +53,7 @@ fi
 
 # The last setting wins, and [all] ends any section for one model.
 if ! grep -q '^# Beamscout' "$BOOT/config.txt"; then
-	{ cat "$BOOT/config.txt" && printf '\n[all]\n# Beamscout: the phase shifters are on SPI.\ndtoverlay=\ndtparam=spi=on\n'; } >"$scratch/config.txt"
+	{ cat "$BOOT/config.txt" && printf '\n[all]\n# Beamscout: the phase shifters are on SPI.\ndtparam=spi=on\n'; } >"$scratch/config.txt"
 	put "$scratch/config.txt" "$BOOT/config.txt"
 fi
 

@@ -82,7 +82,7 @@ check_install() {
 
 	systemctl --quiet enable beamscout
 	dpkg --purge beamscout >/dev/null 2>&1
-	left=$(find /etc /usr/bin /usr/lib/{systemd,udev} /usr/share /var/lib -maxdepth 4 -name '*beamscout*' && grep -l beamscout /etc/passwd /etc/group || true)
+	left=$(find /etc /usr/bin /usr/lib/{systemd,udev} /usr/share /var/lib -maxdepth 4 -name '*beamscout*'; grep -l beamscout /etc/passwd /etc/group || true)
 	[[ -z $left ]] || die "a purge left $left"
 	echo "ok: a purge leaves nothing"
 }

@@ -22,6 +22,7 @@ copy=$(ssh "$HOST" 'copy=$(mktemp --suffix .deb) && cat >"$copy" && echo "$copy"
 # A terminal, if there is one, lets sudo ask for a password.
 terminal=-T
 [[ ! -t 0 ]] || terminal=-t
+# shellcheck disable=SC2029 # the copy's path is known here
 ssh "$terminal" "$HOST" "
 	trap 'rm -f $copy' EXIT
 	sudo dpkg --force-confold --install $copy || exit

@@ -5,7 +5,7 @@ version: ${PACKAGE_VERSION}
 version_schema: none
 section: hamradio
 priority: optional
-maintainer: Beamscout <beamscout@users.noreply.github.com>
+maintainer: Beamscout <beamscout@example.invalid>
 homepage: https://github.com/beamscout/beamscout
 license: MIT
 description: |-

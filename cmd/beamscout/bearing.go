@@ -14,7 +14,7 @@ type bearingCmd struct {
 	Window      int     `placeholder:"B" help:"How many of a sensor's newest readings give its bearings in a slot."`
 	FalseAlarm  float64 `placeholder:"P" help:"Accepted chance of a bearing from noise alone. The default is 0.01."`
 	JSON        bool    `help:"Print one JSON object for each sensor of a case or slot."`
-	Readings    string  `arg:"" help:"Readings table, as CSV or JSON Lines; - is standard input."`
+	Readings    string  `arg:"" help:"Readings table (CSV or JSON Lines), a node's state folder, or - for standard input."`
 }
 
 func (c *bearingCmd) Help() string {

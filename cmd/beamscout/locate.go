@@ -14,7 +14,7 @@ type locateCmd struct {
 	JSON bool `help:"Print one JSON object a result."`
 	solverFlags
 	exportFlags
-	Readings string `arg:"" help:"Readings table, as CSV or JSON Lines; - is standard input."`
+	Readings string `arg:"" help:"Readings table (CSV or JSON Lines), a node's state folder, or - for standard input."`
 }
 
 func (c *locateCmd) Help() string {

@@ -111,3 +111,13 @@ func TestLocateAnswersWhileStandardInputIsOpen(t *testing.T) {
 		t.Errorf("Ctrl-C on standard input ended with %v", err)
 	}
 }
+
+func TestBearingReadsANodesStateFolder(t *testing.T) {
+	dir := t.TempDir()
+	if got := beamscout(t, "", "node", "--board", "emulated", "--state", dir, "--slots", "3"); got.status != 0 {
+		t.Fatal(got.err)
+	}
+	if got := resultLines[report.Sight](t, beamscout(t, "", "bearing", "--json", "--sensors", filepath.Join(dir, "sensors.csv"), dir)); len(got) != 3 {
+		t.Errorf("got %+v, want a line for each slot", got)
+	}
+}

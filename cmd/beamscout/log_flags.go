@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"errors"
+	"io"
 
 	"github.com/beamscout/beamscout/internal/geo"
+	"github.com/beamscout/beamscout/internal/nodelog"
 	"github.com/beamscout/beamscout/internal/playback"
 	"github.com/beamscout/beamscout/internal/progress"
 	"github.com/beamscout/beamscout/internal/textfile"
@@ -50,13 +52,21 @@ func (f logFlags) open(con *console, settings solverFlags, path string) (*openLo
 		solver: cfg, origin: sensors.Origin, close: func() {},
 	}
 	if path != standardInput {
-		file, err := textfile.Open(path)
+		file, err := openReadings(path)
 		if err != nil {
 			return nil, err
 		}
 		log.Name, log.Input, log.close = path, file, func() { file.Close() }
 	}
 	return log, nil
+}
+
+// openReadings opens a table, or the log in a node's state folder.
+func openReadings(path string) (io.ReadCloser, error) {
+	if nodelog.Holds(path) {
+		return nodelog.Readings(path)
+	}
+	return textfile.Open(path)
 }
 
 // showProgress draws a bar until the log is closed, unless the results themselves scroll by.
