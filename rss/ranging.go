@@ -9,15 +9,16 @@ import (
 )
 
 const (
-	// The gain goes up under lowDBFS and down on clipping, aiming at targetDBFS.
-	// Noise starts to clip above -9 dBFS, so between the two it stays put.
-	lowDBFS, targetDBFS = -35.0, -22.0
-	minStepDB           = 10.0
-	maxStepDB           = 24.0
+	// The gain goes up under lowDBFS and down on clipping. Noise starts to clip
+	// above -9 dBFS, so between the two it stays put.
+	lowDBFS = -35.0
+	// Going up it aims low, which leaves room for bursts and stronger beams.
+	raisedDBFS, loweredDBFS = -28.0, -22.0
+	minStepDB, maxStepDB    = 6.0, 24.0
 	// clippedShare of the values on a rail costs noise 0.01 dB, at -7.3 dBFS.
 	clippedShare = 1e-3
 	// maxCaptures bounds the tries at one slot.
-	maxCaptures = 4
+	maxCaptures = 5
 	// roundingPower is what rounding I and Q to steps of 1/128 adds: -49.9 dBFS.
 	roundingPower = 2.0 / 12 / (128 * 128)
 )
@@ -70,13 +71,13 @@ func (r *ranger) apply(ctx context.Context) error {
 // adjust chooses the next gain from a capture, and reports whether it differs.
 func (r *ranger) adjust(s *dsp.Sums, mayRaise bool) bool {
 	levelDB := dsp.DB(s.PowerLessDC())
-	stepDB := min(max(math.Abs(levelDB-targetDBFS), minStepDB), maxStepDB)
+	step := func(db float64) float64 { return min(max(db, minStepDB), maxStepDB) }
 	switch {
 	case r.fixed:
 	case clips(s):
-		r.wantDB, r.pending = r.nowDB-stepDB, r.nowDB > r.minDB
+		r.wantDB, r.pending = r.nowDB-step(levelDB-loweredDBFS), r.nowDB > r.minDB
 	case levelDB < lowDBFS && mayRaise:
-		r.wantDB, r.pending = r.nowDB+stepDB, r.nowDB < r.maxDB
+		r.wantDB, r.pending = r.nowDB+step(raisedDBFS-levelDB), r.nowDB < r.maxDB
 	}
 	return r.pending
 }
@@ -87,7 +88,7 @@ func (r *ranger) adjust(s *dsp.Sums, mayRaise bool) bool {
 // while the signal spans a few steps.
 func (r *ranger) refer(power float64, band *dsp.Sums, share float64) float64 {
 	if !r.fixed && band.PowerLessDC() > 4*roundingPower {
-		power = max(power-share*roundingPower, power/2)
+		power = max(power-share*roundingPower, power/4)
 	}
 	return power * math.Pow(10, (r.configuredDB-r.nowDB)/10)
 }

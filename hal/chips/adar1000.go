@@ -77,7 +77,10 @@ func NewADAR1000(conn spi.Conn, selects []gpio.PinOut, addresses []int, readBack
 // failure it sets the chips up afresh.
 func (a *ADAR1000) Write(codes []uint16) error {
 	err := a.begin(len(codes), len(a.gains))
-	if err == nil && !a.ready {
+	if err != nil {
+		return err
+	}
+	if !a.ready {
 		err = a.setUp()
 	}
 	for channel, code := range codes {

@@ -89,8 +89,19 @@ func SetupOf(b *boards.Board) Setup {
 
 // LoadCalibration reads and checks a file.
 func LoadCalibration(path string) (*Calibration, error) {
+	text, err := textfile.Read(path, config.MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	return parseCalibration(path, text)
+}
+
+func parseCalibration(path string, text []byte) (*Calibration, error) {
 	c := new(Calibration)
-	file, err := config.Load(path, calibrationVersion, c)
+	file, err := config.Parse(path, text, calibrationVersion, c)
+	if err != nil && !bytes.Contains(text, []byte("[setup]")) { // most likely a file of another kind
+		return nil, fmt.Errorf("%w; a file from `beamscout calibrate array` is needed here", err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package rig
 import (
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/beamscout/beamscout/boards"
@@ -99,6 +100,41 @@ func BenchmarkEmulatedSlot(b *testing.B) {
 	for b.Loop() {
 		if _, err := meter.Measure(b.Context(), beam); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+func TestAProfileWithChannelsReadsEach(t *testing.T) {
+	p := builtin(t, "maps010164")
+	p.Radio.WidthHz, p.Radio.ChannelsHz, p.Radio.Samples = 1e6, []float64{2.443e9}, 65536
+	readings, err := emulate(t, p, oneEmitter(0), nil).Measure(t.Context(), p.ULA().Steer(2.44e9, 0))
+	if err != nil || len(readings) != 2 || readings[1].FreqHz != 2.443e9 ||
+		math.Abs(readings[0].LevelDB+31) > 0.3 || math.Abs(readings[1].LevelDB+60) > 0.3 {
+		t.Errorf("got %+v, %v", readings, err)
+	}
+}
+
+func TestResolve(t *testing.T) {
+	const board = "testdata/board-v1.toml"
+	if p, err := Resolve(board, Freq(2.41e9)); err != nil || p.Radio.FreqHz != 2.41e9 || p.Shifter.Tables[1].PhasesDeg[5] != 402 {
+		t.Errorf("got %+v, %v", p, err)
+	}
+	if p, err := Resolve(altered(t, board, "freq_hz = 2.44e9", `freq_hz = "2410 MHz"`), Freq(0)); err != nil || p.Radio.FreqHz != 2.41e9 {
+		t.Errorf("got %+v, %v", p.Radio, err)
+	}
+	if p, err := Resolve("capture.sigmf-meta"); err != nil || p.Radio.Driver != boards.DriverReplay {
+		t.Errorf("got %+v, %v", p.Radio, err)
+	}
+	for name, want := range map[string]string{
+		"hackrf-onmi":                            `did you mean "hackrf-omni"`,
+		"hackrf-omni":                            "board hackrf-omni: radio.freq_hz: no frequency",
+		"absent.toml":                            "absent.toml",
+		altered(t, board, `"GPIO6"`, `"GPIO10"`): "my.toml:27: shifter.selects: GPIO10 is already",
+		altered(t, board, "28, 98, 198, 298, 402]", "28]"): "my.toml:39: shifter.table[1].volts",
+		altered(t, board, "elements", "elemnts"):           "my.toml:17",
+	} {
+		if _, err := Resolve(name); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", name, err, want)
 		}
 	}
 }
