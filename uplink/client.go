@@ -69,6 +69,7 @@ type Client struct {
 	description []byte
 	health      Health
 	link        *hal.Problem // why readings are not being stored; nil when they are
+	tried       bool         // to store anything yet
 	refusal     error        // why the last connection failed
 	idle        chan struct{}
 	lastDrop    time.Time
@@ -94,7 +95,6 @@ func NewClient(cfg ClientConfig, d Description) (*Client, error) {
 	if last := (readingJSON{}); json.Unmarshal(c.queue.Last(), &last) == nil {
 		c.nextSlot = last.Slot + 1
 	}
-	c.link = c.diagnose(errNotYet)
 	if err := c.connect(); err != nil {
 		_ = c.queue.Close() // nothing was written
 		return nil, err

@@ -53,7 +53,7 @@ func (c *Client) Status() Status {
 	s := Status{Queued: q.Queued, Dropped: q.Dropped, BadMessages: c.bad.Load()}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if s.Connected = c.link == nil; !s.Connected {
+	if s.Connected = c.tried && c.link == nil; c.link != nil {
 		s.Problems = append(s.Problems, *c.link)
 	}
 	if q.DiskErr != nil {
@@ -74,12 +74,12 @@ func (c *Client) Status() Status {
 // setLink notes how the last attempt to store went, and logs a change.
 func (c *Client) setLink(err error) {
 	c.mu.Lock()
-	was := c.link
-	c.link = c.diagnose(err)
+	was, first := c.link, !c.tried
+	c.link, c.tried = c.diagnose(err), true
 	now := c.link
 	c.mu.Unlock()
 	switch {
-	case now == nil && was != nil:
+	case now == nil && (was != nil || first):
 		c.cfg.Log.Info("the centre is storing readings", "centre", hosts(c.cfg.URL))
 	case now != nil && (was == nil || was.Code != now.Code):
 		c.cfg.Log.Warn(now.Cause, "cure", now.Cure)
@@ -107,17 +107,12 @@ func (c *Client) diagnose(err error) *hal.Problem {
 	case c.conn != nil && c.conn.IsConnected():
 		return &hal.Problem{Code: "uplink-not-storing", Cause: fmt.Sprintf("%s is not storing readings (%v)", centre, err),
 			Cure: "check that `beamscout fusion` runs and has disk space; readings wait in the queue"}
-	case errors.Is(err, errNotYet):
-		return &hal.Problem{Code: "uplink-starting", Cause: "connecting to " + centre}
 	}
 	return &hal.Problem{Code: "uplink-down", Cause: centre + " cannot be reached",
 		Cure: "check the network and that `beamscout fusion` runs; readings wait in the queue"}
 }
 
-var (
-	errNotYet = errors.New("not yet connected")
-	errTwin   = errors.New("another node has this name")
-)
+var errTwin = errors.New("another node has this name")
 
 // keepHouse sends the health, syncs the queue, and logs what the queue lost.
 func (c *Client) keepHouse(ctx context.Context) {

@@ -84,7 +84,7 @@ func TestWorkersShareAClusterAndReplaceEachOther(t *testing.T) {
 	f.until(t, "one frequency each", func() bool {
 		return tracks(first, "frequencies=1 of=2") && tracks(second, "frequencies=1 of=2") && found()
 	})
-	//	f.until(t, "one map to show both", func() bool { return len(second.view.Snapshot().Estimates) == 2 })
+	f.until(t, "one map to show both", func() bool { return len(second.view.Snapshot().Estimates) == 2 })
 	first.stop()
 	f.until(t, "the other to take over", func() bool { return tracks(second, "frequencies=2 of=2") })
 	found()

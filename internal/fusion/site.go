@@ -259,7 +259,7 @@ func (s *site) show(now time.Time) {
 	queued := 0
 	for _, name := range slices.Sorted(maps.Keys(s.members)) {
 		m := s.members[name]
-		u.Sensors = append(u.Sensors, m.sensor)
+		u.Sensors, u.Simulated = append(u.Sensors, m.sensor), u.Simulated || m.description.Simulated
 		queued += int(min(m.health.Queued, 1<<20))
 		s.View.Health(name, m.problems(now, s.cfg))
 	}
