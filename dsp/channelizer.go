@@ -2,6 +2,7 @@ package dsp
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -13,30 +14,31 @@ const (
 	binsAcross = 16
 	minFrame   = 256
 	maxFrame   = 1 << 17
-	// Frames are summed in single precision for speed, and moved to double
-	// precision this often, before rounding builds up.
-	framesPerFlush = 256
 )
 
 // Channelizer measures the power in several channels of one capture, by
 // Welch's method: it averages the spectra of windowed frames that overlap by
-// half, and sums each channel's bins. DC is taken away first. More channels
-// cost next to nothing.
+// half, and sums each channel's bins. DC is taken away first. The channels
+// share most of the work.
 //
 // A signal a third of the narrowest width outside a channel is at least
 // 60 dB down, which is more than 8-bit samples span.
 type Channelizer struct {
-	channels []Channel
-	centreHz float64
-	rateHz   float64
+	spans    []span // by channel
 	window   []float32
-	fft      fft
+	spectrum spectrum
+	sums     Sums
+	pending  []byte // samples that await the rest of their frame
+}
 
-	sums    Sums
-	pending []byte    // samples that await the rest of their frame
-	recent  []float32 // |X|² summed since the last flush, in the transform's order
-	earlier []float64 // and before it
-	frames  int64
+// span is a channel's edges, in bins from the centre.
+type span struct{ low, high float64 }
+
+// each calls f with every bin of n that the span touches, and the share of it that is inside.
+func (s span) each(n int, f func(bin int, inside float64)) {
+	for k := math.Round(s.low); k-0.5 < s.high; k++ {
+		f(int(k)&(n-1), min(s.high, k+0.5)-max(s.low, k-0.5))
+	}
 }
 
 // NewChannelizer prepares to measure channels in samples taken at rateHz
@@ -57,11 +59,16 @@ func NewChannelizer(centreHz, rateHz float64, channels []Channel) (*Channelizer,
 			n *= 2
 		}
 	}
-	return &Channelizer{
-		channels: slices.Clone(channels), centreHz: centreHz, rateHz: rateHz,
-		window: window(n), fft: newFFT(n),
-		pending: make([]byte, 0, 2*n), recent: make([]float32, n), earlier: make([]float64, n),
-	}, nil
+	c := &Channelizer{window: window(n), pending: make([]byte, 0, 2*n)}
+	binHz, wanted := rateHz/float64(n), map[int]bool{}
+	for _, channel := range channels {
+		middle, half := (channel.FreqHz-centreHz)/binHz, channel.WidthHz/binHz/2
+		s := span{middle - half, middle + half}
+		s.each(n, func(bin int, _ float64) { wanted[bin] = true })
+		c.spans = append(c.spans, s)
+	}
+	c.spectrum = newSpectrum(n, slices.Sorted(maps.Keys(wanted)))
+	return c, nil
 }
 
 // MinSamples returns the length of a frame. Fewer samples give no result.
@@ -69,9 +76,8 @@ func (c *Channelizer) MinSamples() int { return len(c.window) }
 
 // Reset forgets every sample, to begin a new measurement.
 func (c *Channelizer) Reset() {
-	c.sums, c.pending, c.frames = Sums{}, c.pending[:0], 0
-	clear(c.recent)
-	clear(c.earlier)
+	c.sums, c.pending = Sums{}, c.pending[:0]
+	c.spectrum.reset()
 }
 
 // Add takes in samples that follow those before, as Sums.Add does.
@@ -85,21 +91,11 @@ func (c *Channelizer) Add(iq []byte, unsigned bool) {
 	frame := cap(c.pending)
 	for len(c.pending)+len(iq) >= frame {
 		iq = iq[copy(c.pending[len(c.pending):frame], iq):]
-		c.addFrame(c.pending[:frame], unsigned, dc)
+		kernel.Window(c.spectrum.in, c.pending[:frame], c.window, unsigned, dc)
+		c.spectrum.add()
 		c.pending = append(c.pending[:0], c.pending[frame/2:frame]...)
 	}
 	c.pending = append(c.pending, iq...)
-}
-
-func (c *Channelizer) addFrame(iq []byte, unsigned bool, dc complex64) {
-	kernel.Window(c.fft.in, iq, c.window, unsigned, dc)
-	kernel.AddPower(c.recent, c.fft.transform())
-	if c.frames++; c.frames%framesPerFlush == 0 {
-		for k, p := range c.recent {
-			c.earlier[k] += float64(p)
-		}
-		clear(c.recent)
-	}
 }
 
 // Band returns the sums over the whole sampled band, which is what clips the
@@ -110,19 +106,12 @@ func (c *Channelizer) Band() *Sums { return &c.sums }
 // independent samples behind it, which is time x width: the power of noise has
 // a relative error of 1/sqrt(independent). Both are 0 before MinSamples.
 func (c *Channelizer) Power(channel int) (power float64, independent int64) {
-	if c.frames == 0 {
+	if c.spectrum.frames == 0 {
 		return 0, 0
 	}
-	n := float64(len(c.window))
-	binHz := c.rateHz / n
-	low := (c.channels[channel].lowHz() - c.centreHz) / binHz
-	high := (c.channels[channel].highHz() - c.centreHz) / binHz
-	for bin := math.Round(low); bin-0.5 < high; bin++ {
-		inside := min(high, bin+0.5) - max(low, bin-0.5)
-		k := c.fft.index(int(bin))
-		power += inside * (c.earlier[k] + float64(c.recent[k]))
-	}
+	s := c.spans[channel]
+	s.each(len(c.window), func(bin int, inside float64) { power += inside * c.spectrum.sum(bin) })
 	// By Parseval, a frame's bins sum to n Σw² = n²/2 times the mean power.
-	frames := float64(c.frames)
-	return power / (frames * n * n / 2 * 128 * 128), int64(math.Round(frames * (high - low) / 2))
+	n, frames := float64(len(c.window)), float64(c.spectrum.frames)
+	return power / (frames * n * n / 2 * 128 * 128), int64(math.Round(frames * (s.high - s.low) / 2))
 }

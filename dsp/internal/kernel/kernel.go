@@ -2,8 +2,11 @@
 // for AVX2 and NEON. The build tag noasm leaves the assembly out.
 //
 // Complex vectors are split: the real parts, then the imaginary ones. Their
-// lengths are multiples of 16 points.
+// lengths are multiples of Lanes.
 package kernel
+
+// Lanes is the most points that a kernel takes in one step.
+const Lanes = 16
 
 // Totals are sums over samples whose values run from -128 to 127.
 type Totals struct {
@@ -52,14 +55,18 @@ func Butterflies(dst, src, w []float32) {
 	butterfliesPlain(dst, src, w)
 }
 
-// AddPower adds |x[k]|² to sum[k].
-func AddPower(sum, x []float32) {
-	x = x[:2*len(sum)]
-	if hasVector() {
-		addPowerVector(sum, x)
-		return
+// AddPower takes x as a row of len(sum) points for each turn, and adds
+// |Σ_j turns[j] x[j][r]|² to sum[r].
+func AddPower(sum, x []float32, turns []complex64) {
+	m, n := len(sum), len(sum)*len(turns)
+	re, im := x[:n], x[n:2*n]
+	for r := 0; r < m; r += Lanes {
+		if hasVector() {
+			addPowerVector((*[Lanes]float32)(sum[r:]), re[r:], im[r:], m, turns)
+		} else {
+			addPowerPlain((*[Lanes]float32)(sum[r:]), re[r:], im[r:], m, turns)
+		}
 	}
-	addPowerPlain(sum, x)
 }
 
 // signFlip returns the mask whose exclusive or makes a value two's complement.

@@ -104,8 +104,14 @@ func TestTransformKernelsMatchPlainGo(t *testing.T) {
 		agree(t, "Butterflies", 2*n,
 			func(dst []float32) { Butterflies(dst, x, w) },
 			func(dst []float32) { butterfliesPlain(dst, x, w) })
+		turns := []complex64{complex(0.1, -0.2), complex(-0.3, 0.1), complex(0.2, 0.25)}
+		x = floats(2*n*len(turns), 4)
 		agree(t, "AddPower", n,
-			func(dst []float32) { AddPower(dst, x) },
-			func(dst []float32) { addPowerPlain(dst, x) })
+			func(dst []float32) { AddPower(dst, x, turns) },
+			func(dst []float32) {
+				for r := 0; r < n; r += Lanes {
+					addPowerPlain((*[Lanes]float32)(dst[r:]), x[r:], x[len(x)/2+r:], n, turns)
+				}
+			})
 	}
 }

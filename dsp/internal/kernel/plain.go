@@ -50,9 +50,16 @@ func butterfliesPlain(dst, src, w []float32) {
 	}
 }
 
-func addPowerPlain(sum, x []float32) {
-	re, im := x[:len(sum)], x[len(sum):][:len(sum)]
-	for k := range sum {
-		sum[k] += re[k]*re[k] + im[k]*im[k]
+func addPowerPlain(sum *[Lanes]float32, re, im []float32, stride int, turns []complex64) {
+	var sumRe, sumIm [Lanes]float32
+	for j, turn := range turns {
+		rowRe, rowIm := (*[Lanes]float32)(re[j*stride:]), (*[Lanes]float32)(im[j*stride:])
+		for r := range Lanes {
+			sumRe[r] += rowRe[r]*real(turn) - rowIm[r]*imag(turn)
+			sumIm[r] += rowRe[r]*imag(turn) + rowIm[r]*real(turn)
+		}
+	}
+	for r := range Lanes {
+		sum[r] += sumRe[r]*sumRe[r] + sumIm[r]*sumIm[r]
 	}
 }

@@ -12,4 +12,4 @@ func windowVector(dst []float32, iq []byte, w []float32, flip byte, dcI, dcQ flo
 func butterfliesVector(dst, src, w []float32)
 
 //go:noescape
-func addPowerVector(sum, x []float32)
+func addPowerVector(sum *[Lanes]float32, re, im []float32, stride int, turns []complex64)

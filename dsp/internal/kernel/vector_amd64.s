@@ -144,23 +144,53 @@ loop:
 	VZEROUPPER
 	RET
 
-// func addPowerVector(sum, x []float32)
-TEXT ·addPowerVector(SB), NOSPLIT, $0-48
-	MOVQ sum_base+0(FP), DI
-	MOVQ sum_len+8(FP), CX
-	MOVQ x_base+24(FP), SI
-	LEAQ (SI)(CX*4), R8
-	XORQ AX, AX
+// TURN adds 8 points times Y8 + i Y9 to four sums, which keeps the chains short.
+#define TURN(offset, rr, ii, ri, ir) \
+	VMOVUPS     offset(SI), Y10; \
+	VMOVUPS     offset(R8), Y11; \
+	VFMADD231PS Y8, Y10, rr;     \
+	VFMADD231PS Y9, Y11, ii;     \
+	VFMADD231PS Y9, Y10, ri;     \
+	VFMADD231PS Y8, Y11, ir
+
+#define POWER(offset, rr, ii, ri, ir) \
+	VSUBPS      ii, rr, rr;      \
+	VADDPS      ir, ri, ri;      \
+	VMOVUPS     offset(DI), Y10; \
+	VFMADD231PS rr, rr, Y10;     \
+	VFMADD231PS ri, ri, Y10;     \
+	VMOVUPS     Y10, offset(DI)
+
+// func addPowerVector(sum *[Lanes]float32, re, im []float32, stride int, turns []complex64)
+TEXT ·addPowerVector(SB), NOSPLIT, $0-88
+	MOVQ sum+0(FP), DI
+	MOVQ re_base+8(FP), SI
+	MOVQ im_base+32(FP), R8
+	MOVQ stride+56(FP), BX
+	MOVQ turns_base+64(FP), DX
+	MOVQ turns_len+72(FP), CX
+	SHLQ $2, BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
 
 loop:
-	VMOVUPS     (DI)(AX*4), Y0
-	VMOVUPS     (SI)(AX*4), Y1
-	VMOVUPS     (R8)(AX*4), Y2
-	VFMADD231PS Y1, Y1, Y0
-	VFMADD231PS Y2, Y2, Y0
-	VMOVUPS     Y0, (DI)(AX*4)
-	ADDQ        $8, AX
-	CMPQ        AX, CX
-	JLT         loop
+	VBROADCASTSS (DX), Y8
+	VBROADCASTSS 4(DX), Y9
+	TURN(0, Y0, Y1, Y2, Y3)
+	TURN(32, Y4, Y5, Y6, Y7)
+	ADDQ         BX, SI
+	ADDQ         BX, R8
+	ADDQ         $8, DX
+	DECQ         CX
+	JNZ          loop
+
+	POWER(0, Y0, Y1, Y2, Y3)
+	POWER(32, Y4, Y5, Y6, Y7)
 	VZEROUPPER
 	RET

@@ -156,22 +156,50 @@ loop:
 	BGT    loop
 	RET
 
-// func addPowerVector(sum, x []float32)
-TEXT ·addPowerVector(SB), NOSPLIT, $0-48
-	MOVD sum_base+0(FP), R0
-	MOVD sum_len+8(FP), R2
-	MOVD x_base+24(FP), R1
-	ADD  R2<<2, R1, R3
+// TURN adds (re + i im) (V8 + i V9) to two sums.
+#define TURN(re, im, sumRe, sumIm) \
+	VFMLA V8.S4, re.S4, sumRe.S4; \
+	VFMLA V9.S4, re.S4, sumIm.S4; \
+	VFMLS V9.S4, im.S4, sumRe.S4; \
+	VFMLA V8.S4, im.S4, sumIm.S4
+
+#define POWER(re, im, sum) \
+	VFMLA re.S4, re.S4, sum.S4; \
+	VFMLA im.S4, im.S4, sum.S4
+
+// func addPowerVector(sum *[Lanes]float32, re, im []float32, stride int, turns []complex64)
+TEXT ·addPowerVector(SB), NOSPLIT, $0-88
+	MOVD sum+0(FP), R0
+	MOVD re_base+8(FP), R1
+	MOVD im_base+32(FP), R2
+	MOVD stride+56(FP), R3
+	MOVD turns_base+64(FP), R4
+	MOVD turns_len+72(FP), R5
+	LSL  $2, R3
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
 
 loop:
-	VLD1   (R0), [V0.S4, V1.S4]
-	VLD1.P 32(R1), [V2.S4, V3.S4]
-	VLD1.P 32(R3), [V4.S4, V5.S4]
-	VFMLA  V2.S4, V2.S4, V0.S4
-	VFMLA  V3.S4, V3.S4, V1.S4
-	VFMLA  V4.S4, V4.S4, V0.S4
-	VFMLA  V5.S4, V5.S4, V1.S4
-	VST1.P [V0.S4, V1.S4], 32(R0)
-	SUBS   $8, R2
-	BGT    loop
+	VLD2R.P 8(R4), [V8.S4, V9.S4]
+	VLD1.P  (R1)(R3), [V0.S4, V1.S4, V2.S4, V3.S4]
+	VLD1.P  (R2)(R3), [V4.S4, V5.S4, V6.S4, V7.S4]
+	TURN(V0, V4, V16, V20)
+	TURN(V1, V5, V17, V21)
+	TURN(V2, V6, V18, V22)
+	TURN(V3, V7, V19, V23)
+	SUBS    $1, R5
+	BNE     loop
+
+	VLD1 (R0), [V0.S4, V1.S4, V2.S4, V3.S4]
+	POWER(V16, V20, V0)
+	POWER(V17, V21, V1)
+	POWER(V18, V22, V2)
+	POWER(V19, V23, V3)
+	VST1 [V0.S4, V1.S4, V2.S4, V3.S4], (R0)
 	RET

@@ -14,4 +14,6 @@ func windowVector(dst []float32, iq []byte, w []float32, flip byte, dcI, dcQ flo
 
 func butterfliesVector(dst, src, w []float32) { butterfliesPlain(dst, src, w) }
 
-func addPowerVector(sum, x []float32) { addPowerPlain(sum, x) }
+func addPowerVector(sum *[Lanes]float32, re, im []float32, stride int, turns []complex64) {
+	addPowerPlain(sum, re, im, stride, turns)
+}
