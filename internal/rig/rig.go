@@ -61,5 +61,23 @@ func load(nameOrFile string) (boards.Profile, *config.File, error) {
 	if p.Radio.File != "" && !filepath.IsAbs(p.Radio.File) {
 		p.Radio.File = filepath.Join(filepath.Dir(nameOrFile), p.Radio.File)
 	}
+	respell(&p)
 	return p, file, err
+}
+
+// respell lets names be typed as on a datasheet: "HackRF", "MAPS-010164", "gpio 17".
+func respell(p *boards.Profile) {
+	squeeze := strings.NewReplacer("-", "", " ", "")
+	for _, name := range []*string{&p.Radio.Driver, &p.Shifter.Chip, &p.Shifter.Sign, &p.Attenuator.Chip} {
+		*name = strings.ToLower(squeeze.Replace(*name))
+	}
+	if p.Radio.Driver == "rtltcp" {
+		p.Radio.Driver = boards.DriverRTLTCP
+	}
+	p.Shifter.SPI, p.Attenuator.SPI = strings.ToUpper(p.Shifter.SPI), strings.ToUpper(p.Attenuator.SPI)
+	for _, pins := range append([][]string{p.Shifter.Latches, p.Shifter.Selects, p.Attenuator.Latches}, p.Shifter.Pins...) {
+		for i, pin := range pins {
+			pins[i] = strings.ToUpper(squeeze.Replace(pin))
+		}
+	}
 }

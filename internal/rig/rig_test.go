@@ -122,6 +122,9 @@ func TestResolve(t *testing.T) {
 	if p, err := Resolve(altered(t, board, "freq_hz = 2.44e9", `freq_hz = "2410 MHz"`), Freq(0)); err != nil || p.Radio.FreqHz != 2.41e9 {
 		t.Errorf("got %+v, %v", p.Radio, err)
 	}
+	if p, err := Resolve(altered(t, altered(t, board, `chip = "mcp4822"`, `chip = "MCP-4822"`), "GPIO5", "gpio 5")); err != nil || p.Shifter.Selects[0] != "GPIO5" {
+		t.Errorf("got %+v, %v", p.Shifter, err)
+	}
 	if p, err := Resolve("capture.sigmf-meta"); err != nil || p.Radio.Driver != boards.DriverReplay {
 		t.Errorf("got %+v, %v", p.Radio, err)
 	}
