@@ -8,7 +8,7 @@ build: ## Build bin/beamscout
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/beamscout ./cmd/beamscout
 
 demo: build ## Run an emulated network with the live map, until Ctrl-C
-	bin/beamscout demo
+	bin/beamscout demo --png out/demo.png
 
 demo-once: build ## Run the demo flat out, print what it found and draw the power maps
 	bin/beamscout demo --slots 100 --png out/demo.png

@@ -71,7 +71,7 @@ func (c Config) Validate() error {
 	case c.Alpha < 0 || !within(c.Alpha, 1e6):
 		return fmt.Errorf("alpha %g is not between 0 and 1e6", c.Alpha)
 	}
-	return nil
+	return c.Site.Validate()
 }
 
 func (c Config) withDefaults() Config {

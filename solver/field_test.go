@@ -260,3 +260,13 @@ func TestBearingsOfOneArray(t *testing.T) {
 		}
 	}
 }
+
+// No one of three like emitters explains enough to pay for itself.
+func TestALoneArrayAmongSeveralEmittersGivesABearing(t *testing.T) {
+	for seed := range uint64(20) {
+		s := newArrayScene(seed, 1, 3)
+		if got, err := solver.Bearings(solver.Config{}, s.sensors[0], s.sweep()); err != nil || len(got) == 0 {
+			t.Errorf("seed %d: %v, %v", seed, got, err)
+		}
+	}
+}

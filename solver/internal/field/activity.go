@@ -17,6 +17,14 @@ func (e *source) silent(timeS float64) bool {
 	return false
 }
 
+// sinceS returns when the source came on, or -∞ if that was before the window.
+func (e *source) sinceS() float64 {
+	if len(e.quiet) > 0 && math.IsInf(e.quiet[0].fromS, -1) {
+		return e.quiet[0].toS
+	}
+	return math.Inf(-1)
+}
+
 func (e *source) switches() float64 {
 	n := 0.0
 	for _, q := range e.quiet {

@@ -52,14 +52,15 @@ func (p *problem) dispersion(st *state) float64 {
 		links := 0.0
 		for i := range p.sensors {
 			t, own := w.here.turns[i*l.sources+k], &w.factor.own[i]
-			free := t.curvature
+			free, gradient := t.curvature, t.gradient
 			for a := range own.rows {
 				coupling := own.row(a)[own.rows+l.x(k)-a:]
-				free -= square(coupling[0]*t.dx + coupling[1]*t.dy)
+				along := coupling[0]*t.dx + coupling[1]*t.dy
+				free, gradient = free-along*along, gradient-along*coupling[len(coupling)-1]
 			}
 			// A step is one radian, so this leaves out links that tell no bearing.
 			if free > 1/square(tellingRad) {
-				squares, links = squares+square(t.gradient)/free, links+1
+				squares, links = squares+square(gradient)/free, links+1
 			}
 		}
 		freedom += max(links-2, 0)

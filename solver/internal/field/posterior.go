@@ -55,8 +55,7 @@ func (c *posterior) position(k int) Ellipse {
 // usual value counts as a few more cases.
 func (p *problem) learn(st *state, c *posterior, share float64) {
 	const usualLinks, usualHeadings = 6, 1
-	shadows, links := usualLinks*square(usualShadowing), float64(usualLinks)
-	errors, headings := usualHeadings*square(usualHeadingError), float64(usualHeadings)
+	var shadows, links, errors, headings float64
 	for i, r := range st.receivers {
 		errors += square(r.heading)
 		headings += max(1-c.variance[c.of(i, c.heading())]/square(p.headingError), 0)
@@ -70,6 +69,15 @@ func (p *problem) learn(st *state, c *posterior, share float64) {
 			links += max(1-(c.variance[level]+c.variance[power]-2*c.between(level, power))/square(p.shadowing), 0)
 		}
 	}
-	p.shadowing += share * (math.Sqrt(shadows/links) - p.shadowing)
-	p.headingError += share * (math.Sqrt(errors/headings) - p.headingError)
+	p.shadowing += share * (spreadOf(shadows, links, usualShadowing, usualLinks) - p.shadowing)
+	p.headingError += share * (spreadOf(errors, headings, usualHeadingError, usualHeadings) - p.headingError)
+}
+
+// spreadOf pools the cases seen with some of the usual value. Once enough
+// cases show far less than that, as in a clear channel, it gives way to them.
+func spreadOf(squares, cases, usual, usualCases float64) float64 {
+	if cases >= 4 {
+		usual = min(usual, max(2*math.Sqrt(squares/cases), usual/200))
+	}
+	return math.Sqrt((squares + usualCases*square(usual)) / (cases + usualCases))
 }

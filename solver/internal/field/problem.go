@@ -22,7 +22,7 @@ const (
 	powerLikeness, scatterLikeness = 4 * model.NepersPerDB, 3 * model.NepersPerDB
 	// A calibrated array scatters a few thousandths of what it receives, and a
 	// place with echoes a tenth.
-	usualScatter, scatterSpread = 0.003, 2.0
+	usualScatter, scatterSpread = 0.003, 1.3
 	// No array is better than this. It keeps a fit to exact readings from chasing their last digit.
 	leastScatter = 1e-4
 	// Jitter is the variance of a level beyond 1/samples: 1% rms, or far more

@@ -117,6 +117,18 @@ func (r *Roster) record(f *Fix, nowS, slotS float64) {
 	t.Fix, t.heardS, t.paused, t.claimed = *f, nowS, false, true
 }
 
+// appendPaused appends the places where emitters may come back on the air.
+func (r *Roster) appendPaused(seeds []candidate, nowS, slotS float64) []candidate {
+	const known = 6 // about the log odds of a place that is known against any other
+	for i := range r.tracks {
+		if t := &r.tracks[i]; t.paused {
+			f := t.coast(nowS, slotS)
+			seeds = append(seeds, candidate{f.X, f.Y, known})
+		}
+	}
+	return seeds
+}
+
 // coast returns where an unheard track should be. Its velocity is trusted for
 // about a window, and its ellipse grows with the way that it may have gone.
 func (t *track) coast(nowS, slotS float64) Fix {

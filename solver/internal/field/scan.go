@@ -10,12 +10,14 @@ import (
 // single sensors hear most that is unexplained, and asks all the others about
 // each point. Having no grid, it turns with the site and suits any size of one.
 type scanner struct {
-	spectra  []spectrum
-	system   triangle
-	columns  []float64
-	rays     []ray
-	links    []link
-	found    []candidate
+	spectra []spectrum
+	system  triangle
+	columns []float64
+	rays    []ray
+	links   []link
+	found   []candidate
+	// seeds are places where an emitter has been, which start ahead by their gain.
+	seeds    []candidate
 	proposal source
 	sinceS   float64
 	exponent float64
@@ -66,6 +68,11 @@ func (p *problem) scan(rays int) []candidate {
 		p.walk(&p.sensors[r.sensor], sin*sp.cosH+cos*sp.sinH, cos*sp.cosH-sin*sp.sinH)
 		if !sp.round && !p.lone() {
 			p.walk(&p.sensors[r.sensor], sin*sp.cosH-cos*sp.sinH, -cos*sp.cosH-sin*sp.sinH)
+		}
+	}
+	for _, c := range sc.seeds {
+		if _, gain := p.weigh(c.x, c.y); gain > 0 {
+			sc.found = append(sc.found, candidate{c.x, c.y, gain + c.gain})
 		}
 	}
 	slices.SortStableFunc(sc.found, func(a, b candidate) int { return cmp.Compare(b.gain, a.gain) })

@@ -94,7 +94,7 @@ func (s *search) challenge(k int) bool {
 		s.best.set(without)
 		return true
 	}
-	other := s.extend(without, math.Inf(-1), old)
+	other := s.extend(without, old.sinceS(), old)
 	old.rivalled = other != nil && other.score < s.best.score+rivalMargin
 	if !old.rivalled {
 		return false

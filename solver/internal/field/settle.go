@@ -29,7 +29,7 @@ func (s *search) climb() {
 	const rounds = 8
 	for range rounds {
 		for grown := true; grown; {
-			grown = s.grow(math.Inf(-1))
+			grown = s.grow(math.Inf(-1)) || s.leap()
 		}
 		s.polish()
 		changed := false
@@ -43,8 +43,7 @@ func (s *search) climb() {
 	s.polish()
 }
 
-// rebuild takes out the sources nearest to a point, and adds the best ones that
-// it can find, whether or not each pays by itself.
+// rebuild takes out the sources nearest to a point, and ventures new ones.
 func (s *search) rebuild(x, y float64) bool {
 	const taken = 2
 	n := len(s.best.sources)
@@ -58,8 +57,14 @@ func (s *search) rebuild(x, y float64) bool {
 	st.sources = st.sources[:max(n-taken, 0)]
 	s.loosen(st)
 	s.fit(st, s.effort)
+	return s.venture(st, n+2)
+}
+
+// venture adds sources to st, up to a count, whether or not each pays by itself,
+// and adopts any state on the way that is better.
+func (s *search) venture(st *state, sources int) bool {
 	changed := false
-	for len(st.sources) <= n+1 {
+	for len(st.sources) < sources {
 		next := s.extend(st, math.Inf(-1), nil)
 		if next == nil {
 			break
@@ -67,6 +72,17 @@ func (s *search) rebuild(x, y float64) bool {
 		changed = s.adopt(st.set(next)) || changed
 	}
 	return changed
+}
+
+// leap ventures a few sources more while much power is unexplained. Among few
+// sensors, one emitter of several may not pay until the others are in too.
+func (s *search) leap() bool {
+	const muchScatter = 0.08
+	share := 0.0
+	for i, r := range s.best.receivers {
+		share += math.Exp(r.scatter) / s.sensors[i].mean / float64(len(s.sensors))
+	}
+	return share > muchScatter && s.venture(s.rebuilt.set(s.best), len(s.best.sources)+3)
 }
 
 // loosen forgets how each sensor's power was shared out among the sources, and

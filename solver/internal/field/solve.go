@@ -38,7 +38,7 @@ func (s *search) report(out *Outcome) {
 	}
 	for k := range st.sources {
 		switch fix := s.fix(k); {
-		case st.sources[k].silent(s.nowS) || !fix.Cov.usable():
+		case st.sources[k].silent(s.nowS) || st.sources[k].untested || !fix.Cov.usable():
 		case s.lone():
 			out.Directions = append(out.Directions, s.direction(k))
 		case s.outside(fix):

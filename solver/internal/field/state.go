@@ -12,6 +12,7 @@ type source struct {
 	power        float64   // ln of the level at 1 m
 	level        []float64 // ln of the level at each sensor
 	quiet        []span    // when it was off the air, in order
+	untested     bool      // it has not yet met a challenge, with readings that it was not born from
 	vouched      bool      // a neighbouring peer finds it too
 	cov          Ellipse   // as of the last step
 	// past is an estimate from readings that have all left the window, and next

@@ -77,22 +77,39 @@ func (t *Tracker) paused(id int) bool {
 func (t *Tracker) move(heard [][]Fix) {
 	t.steps++
 	changed := t.followRumour(heard)
-	if t.alert > 0 || t.steps%growEvery == 0 {
-		// A source that has just come on shows only in the newest readings.
-		t.grows++
-		sinceS := math.Inf(-1)
-		if t.moving() && t.slots > 8 && t.grows%3 != 0 {
-			sinceS = t.nowS - (float64(4*(t.grows%3))-0.5)*t.slotS
-		}
-		changed = t.grow(sinceS) || changed
-	}
 	if n := len(t.best.sources); n > 0 && (t.alert > 0 || t.steps%challengeEvery == 1) {
-		t.challenges++
-		changed = t.challenge(t.challenges%n) || changed
+		k := slices.IndexFunc(t.best.sources, func(e source) bool { return e.untested })
+		if k < 0 {
+			t.challenges++
+			k = t.challenges % n
+		}
+		t.best.sources[k].untested = false
+		changed = t.challenge(k) || changed
+	}
+	if t.alert > 0 || t.steps%growEvery == 0 {
+		changed = t.lookForNew() || changed
 	}
 	if t.alert = max(t.alert-1, 0); changed {
 		t.alert = alertSteps
 	}
+}
+
+// lookForNew tries to add sources. One that has just come on shows only in the
+// newest readings, so the look takes turns between 4 slots, 8 and all.
+func (t *Tracker) lookForNew() bool {
+	t.grows++
+	turn, known, sinceS := t.grows%3, len(t.best.sources), math.Inf(-1)
+	if t.moving() && t.slots > 8 && turn > 0 {
+		sinceS = t.nowS - (float64(4*turn)-0.5)*t.slotS
+	}
+	sc := &t.work.scanner
+	sc.seeds = t.roster.appendPaused(sc.seeds, t.nowS, t.slotS)
+	grown := t.grow(sinceS) || turn == 0 && t.leap()
+	sc.seeds = sc.seeds[:0]
+	for k := known; k < len(t.best.sources); k++ {
+		t.best.sources[k].untested = true
+	}
+	return grown
 }
 
 // measureWindow finds the length of a slot, and with it how fast sources may move.
