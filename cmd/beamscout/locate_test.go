@@ -85,6 +85,13 @@ func TestEachFrequencyIsSolvedByItself(t *testing.T) {
 	}
 }
 
+func TestASlotLongerThanTheWindowGetsAWarning(t *testing.T) {
+	log := replacing("case", "slot")(exampleTable(t, "readings.csv"))
+	if got := locateTables(t, tablePair{exampleTable(t, "sensors.csv"), log}, "--window", "10"); got.status != 0 || strings.Count(got.err, "raise --window") != 1 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestLocateAnswersWhileStandardInputIsOpen(t *testing.T) {
 	clean, sensors := cleanTables(t), filepath.Join(t.TempDir(), "s.csv")
 	if err := os.WriteFile(sensors, []byte(clean.sensors), 0o600); err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/beamscout/beamscout/internal/geo"
@@ -46,6 +47,9 @@ func (f logFlags) open(con *console, settings solverFlags, path string) (*openLo
 	cfg, err := settings.config(con, sensors.List)
 	if err != nil {
 		return nil, err
+	}
+	if settings.Area != nil && sensors.OriginChosen {
+		con.warn(fmt.Sprintf("--area counts metres from %g,%g; to count from elsewhere, give --origin", sensors.Origin.Lat, sensors.Origin.Lon))
 	}
 	log := &openLog{
 		Log:    &playback.Log{Name: "standard input", Input: con.In, Sensors: sensors.List, Options: opts, PeriodS: f.Period.Seconds()},

@@ -139,6 +139,7 @@ type tracking struct {
 	heard     map[string]bool
 	sensors   []solver.Sensor
 	startS    float64
+	warned    bool
 }
 
 // step counts time from the log's start, so that the epoch changes no result.
@@ -151,6 +152,7 @@ func (t *tracking) step(l *Log, g Group) (Located, error) {
 			return Located{}, l.errorAt(row.Line, err)
 		}
 	}
+	t.checkWindow(l, g)
 	if len(t.sensors) != len(t.heard) {
 		t.sensors = t.estimator.Sensors()
 	}
@@ -159,6 +161,23 @@ func (t *tracking) step(l *Log, g Group) (Located, error) {
 		estimates[i].Emitters, estimates[i].NoiseDB = slices.Clone(estimates[i].Emitters), maps.Clone(estimates[i].NoiseDB)
 	}
 	return Located{Group: g, Sensors: t.sensors, Estimates: estimates}, nil
+}
+
+// checkWindow warns, once, of a slot in which a sensor has more readings than are solved.
+func (t *tracking) checkWindow(l *Log, g Group) {
+	window := t.estimator.Tracker(g.Rows[0].FreqHz).Config().Window
+	if t.warned || len(g.Rows) <= window {
+		return
+	}
+	counts := map[channel]int{}
+	for _, row := range g.Rows {
+		key := channel{row.Sensor, row.FreqHz}
+		if counts[key]++; counts[key] > window {
+			t.warned = true
+			l.warnf(row.Line, "sensor %q has more than %d readings in one slot, and only that many are solved; raise --window", row.Sensor, window)
+			return
+		}
+	}
 }
 
 func (t *tracking) add(row table.Row) error {

@@ -15,7 +15,7 @@ const (
 	maxSkewS = 1.0
 	// maxSpans and maxCasesKept bound what is remembered of slots and cases.
 	maxSpans     = 4096
-	maxCasesKept = previewRows
+	maxCasesKept = 4096
 )
 
 // lateness measures how far values fall behind the highest before them.

@@ -41,8 +41,8 @@ type calendar struct {
 	steps, tinySteps int // between the first times in seconds
 }
 
-// hasTime reports whether the row has a time, a date or both.
-func (s *scanner) hasTime() bool { return s.given(colTime) || s.given(colDate) }
+// hasTime reports whether the row has a time. A column of bare dates is a note, not a clock.
+func (s *scanner) hasTime() bool { return s.given(colTime) || strings.Contains(s.cells[colDate], ":") }
 
 // seconds returns the row's time: Unix time if it is a date, and 0 if it has none.
 func (s *scanner) seconds() float64 {

@@ -98,6 +98,17 @@ func (p place) far(origin *geo.Origin) bool {
 	return !p.hasMetres && math.Hypot(p.metres(origin)) > siteRadiusM
 }
 
+// disagrees reports whether a row's metres and degrees are different places, as
+// on a turned or a national grid. A sphere in place of the ellipsoid is let pass.
+func (p place) disagrees(origin *geo.Origin) bool {
+	if !p.hasMetres || !p.hasDegrees {
+		return false
+	}
+	xM, yM := origin.XY(p.lat, p.lon)
+	rangeM := math.Hypot(p.xM, p.yM)
+	return rangeM > siteRadiusM || math.Hypot(xM-p.xM, yM-p.yM) > 3+0.005*rangeM
+}
+
 // originOf returns the origin that places in both metres and degrees imply, or
 // else a round spot amid those in degrees. It is nil if none has degrees.
 // Medians keep it free of the rows' order and of a stray row.

@@ -21,6 +21,8 @@ type Sensors struct {
 	List []solver.Sensor // by name
 	// Origin is nil if the site has no latitude and longitude.
 	Origin *geo.Origin
+	// OriginChosen says that neither the table nor the options set the origin.
+	OriginChosen bool
 }
 
 // sensorRow is a sensor before the site's origin is known.
@@ -116,7 +118,8 @@ func (s *scanner) site(rows []sensorRow) (Sensors, error) {
 	}
 	site := Sensors{Origin: cmp.Or(s.Origin, originOf(places))}
 	tied := s.Origin != nil || slices.ContainsFunc(places, func(p place) bool { return p.hasMetres && p.hasDegrees })
-	var far tally
+	site.OriginChosen = site.Origin != nil && !tied
+	var far, astray tally
 	for _, row := range rows {
 		s.line = row.line
 		switch {
@@ -128,6 +131,8 @@ func (s *scanner) site(rows []sensorRow) (Sensors, error) {
 			s.fail("lat %g and lon %g look swapped, as that is near a pole; swap the two columns, or confirm them with --origin", row.lat, row.lon)
 		case row.far(site.Origin):
 			far.add(row.line)
+		case row.disagrees(site.Origin):
+			astray.add(row.line)
 		}
 		row.XM, row.YM = row.metres(site.Origin)
 		if err := row.Validate(); err != nil {
@@ -140,6 +145,9 @@ func (s *scanner) site(rows []sensorRow) (Sensors, error) {
 	}
 	if far.count > 0 {
 		s.warnf(s.name, far.firstLine, "%s over %g km from the site's origin; check lat and lon", far.of("sensor"), siteRadiusM/1e3)
+	}
+	if astray.count > 0 {
+		s.warnf(s.name, astray.firstLine, "%s whose x_m,y_m and lat,lon disagree; the metres are used, so results in degrees may be off; remove one pair of columns", astray.of("sensor"))
 	}
 	if site.Origin == nil && huddled(site.List) {
 		s.warnf(s.name, rows[0].line, "all sensors lie within 0.2 m of each other; if x and y are degrees, name the columns lon and lat")

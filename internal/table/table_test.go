@@ -140,6 +140,20 @@ func TestLikelySlipsGetAWarning(t *testing.T) {
 	}
 }
 
+func TestDoubtfulSensorsGetAWarning(t *testing.T) {
+	for text, want := range map[string]string{
+		"sensor,x,y\na,-111.84,40.76\nb,-111.85,40.77\n":                      "if x and y are degrees",
+		"sensor,easting,northing,lat,lon\na,428900,4513000,40.765,-111.842\n": "x_m,y_m and lat,lon disagree",
+		"sensor,lat,lon\na,52.2,0.12\nb,52.21,0.13\nc,0,0\n":                  "s.csv:4: 1 sensor over 300 km",
+		"sensor,x,y,elements,spacing\na,0,0,8,0.06\n":                         "without heading_deg",
+	} {
+		warnings := ""
+		if _, err := readSensors("s.csv", strings.NewReader(text), Options{Warn: func(m string) { warnings += m }}); err != nil || !strings.Contains(warnings, want) {
+			t.Errorf("%q: got %q, %v", text, warnings, err)
+		}
+	}
+}
+
 func TestTruthInDegreesNeedsTheSite(t *testing.T) {
 	const text = "Case;Latitude;Longitude;Power (dB)\n1;40,766;−111,842;2,5\n2;;;\n"
 	got, err := readTruth("t.csv", strings.NewReader(text), Options{Origin: &geo.Origin{Lat: 40.765, Lon: -111.842}})

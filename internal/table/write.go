@@ -154,6 +154,10 @@ func (w *Writer) text(c column, text string) {
 	if !w.cell(c, text != "") {
 		return
 	}
+	if w.json && !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&`, r) }) {
+		w.line = append(append(append(w.line, '"'), text...), '"') // a node's steady slot allocates nothing
+		return
+	}
 	if w.json {
 		quoted, _ := json.Marshal(text) // a string always has a JSON form
 		w.line = append(w.line, quoted...)
