@@ -42,7 +42,7 @@ func BenchmarkTenNodes(b *testing.B) {
 		fixes := r.watch(url)
 		var nodes []netJob
 		for k := range 10 {
-			nodes = append(nodes, r.node(k+1, settle+slots+40, url))
+			nodes = append(nodes, r.node(k, settle+slots+40, url))
 		}
 		startS := 0.0
 		for _, n := range nodes {
