@@ -35,7 +35,8 @@ type ClientConfig struct {
 	// SyncEvery is the time between syncs of the queue, and so the most that a
 	// power cut can cost. 0 means 5 s.
 	SyncEvery time.Duration
-	Log       *slog.Logger
+	// Log may be nil. Problems are not logged, but listed by Status.
+	Log *slog.Logger
 }
 
 // Status is how a Client or a Peer is doing.
@@ -68,16 +69,18 @@ type Client struct {
 	record      []byte // scratch for Send
 	description []byte
 	health      Health
-	link        *hal.Problem // why readings are not being stored; nil when they are
-	tried       bool         // to store anything yet
-	refusal     error        // why the last connection failed
+	link        *hal.Problem       // why readings are not being stored; nil when they are
+	tried       bool               // to store anything yet
+	refusal     error              // why the last connection failed
+	abort       context.CancelFunc // of the request in flight
 	idle        chan struct{}
+	dropped     uint64 // as last seen
 	lastDrop    time.Time
 }
 
 // NewClient opens the queue and starts to forward it. The centre need not be up.
 func NewClient(cfg ClientConfig, d Description) (*Client, error) {
-	c := &Client{name: d.Sensor.Name, start: time.Now(), wake: make(chan struct{}, 1), idle: make(chan struct{})}
+	c := &Client{name: d.Sensor.Name, start: time.Now(), wake: make(chan struct{}, 1), idle: make(chan struct{}), abort: func() {}}
 	if err := c.Describe(d); err != nil {
 		return nil, err
 	}
@@ -102,7 +105,8 @@ func NewClient(cfg ClientConfig, d Description) (*Client, error) {
 	var ctx context.Context
 	ctx, c.stop = context.WithCancel(context.Background())
 	c.running.Go(func() { c.forward(ctx) })
-	c.running.Go(func() { c.keepHouse(ctx) })
+	c.running.Go(func() { every(ctx, c.cfg.SyncEvery, c.queue.Sync) })
+	c.running.Go(func() { every(ctx, time.Second, c.sendHealth) })
 	return c, nil
 }
 
@@ -116,6 +120,9 @@ func (cfg ClientConfig) complete(name string) (ClientConfig, error) {
 	cfg.Site = cmp.Or(cfg.Site, DefaultSite)
 	cfg.QueueBytes, cfg.SyncEvery = cmp.Or(cfg.QueueBytes, 256<<20), cmp.Or(cfg.SyncEvery, 5*time.Second)
 	cfg.Log = cmp.Or(cfg.Log, slog.New(slog.DiscardHandler))
+	if cfg.SyncEvery < 0 {
+		return cfg, fmt.Errorf("the time between syncs, %v, must be above 0", cfg.SyncEvery)
+	}
 	if err := checkURLs(cfg.URL, cfg.Enrolment != nil); err != nil {
 		return cfg, err
 	}
@@ -198,6 +205,9 @@ func (c *Client) Close() error {
 	c.stop()
 	c.running.Wait()
 	c.conn.Close()
+	if dropped := c.queue.Stats().Dropped; dropped > 0 {
+		c.cfg.Log.Warn("the queue dropped its oldest readings during this run", "count", dropped)
+	}
 	return c.queue.Close()
 }
 

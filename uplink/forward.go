@@ -153,18 +153,31 @@ func (f *forwarder) store(ctx context.Context, msg *nats.Msg) (uint64, error) {
 	return ack.Seq, nil
 }
 
+// request waits long on a slow link, where asking again would only add to the
+// jam, and briefly on a quick one, where the stream may be electing a leader.
 func (f *forwarder) request(ctx context.Context, msg *nats.Msg) (*nats.Msg, error) {
-	ctx, cancel := context.WithTimeout(ctx, f.wait)
-	defer cancel()
+	ctx, abort := context.WithCancel(ctx)
+	defer abort()
+	f.mu.Lock()
+	f.abort = abort
+	f.mu.Unlock()
 	began := time.Now()
-	reply, err := f.conn.RequestMsgWithContext(ctx, msg)
-	switch {
-	case err == nil && msg == &f.msg:
-		f.wait = min(max(4*time.Since(began), shortestWait), longestWait)
-	case errors.Is(err, context.DeadlineExceeded) && msg == &f.msg:
-		f.wait = min(2*f.wait, longestWait)
-	case errors.Is(err, context.DeadlineExceeded):
-		f.wait = min(f.wait+shortestWait/4, longestWait) // small requests go unanswered while a cluster elects
+	asking, cancel := context.WithTimeout(ctx, f.wait)
+	defer cancel()
+	reply, err := f.conn.RequestMsgWithContext(asking, msg)
+	timedOut := errors.Is(err, context.DeadlineExceeded)
+	if timedOut {
+		began = time.Now()
+		flushing, cancel := context.WithTimeout(ctx, f.wait)
+		defer cancel()
+		_ = f.conn.FlushWithContext(flushing) // it only times the link
+	}
+	if ctx.Err() != nil && err != nil {
+		f.wait = shortestWait
+		return nil, nats.ErrDisconnected
+	}
+	if timedOut || msg == &f.msg { // a small message says little of the link
+		f.wait = min(shortestWait+4*time.Since(began), longestWait)
 	}
 	return reply, err
 }

@@ -88,7 +88,7 @@ func NewPeer(cfg PeerConfig, d Description) (*Peer, error) {
 		p.neighbours = append(p.neighbours, n)
 		p.running.Go(func() { n.listen(ctx, cfg.Enrolment) })
 	}
-	p.running.Go(func() { p.announce(ctx) })
+	p.running.Go(func() { every(ctx, 500*time.Millisecond, p.announce) })
 	return p, nil
 }
 
@@ -151,19 +151,10 @@ func (p *Peer) Describe(d Description) error {
 }
 
 // announce repeats the description, for neighbours that have just connected.
-func (p *Peer) announce(ctx context.Context) {
-	tick := time.NewTicker(500 * time.Millisecond)
-	defer tick.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick.C:
-			p.mu.Lock()
-			_ = p.conn.Publish(Subject(KindDescription, peerSite, p.name), p.description) // the next follows soon
-			p.mu.Unlock()
-		}
-	}
+func (p *Peer) announce() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	_ = p.conn.Publish(Subject(KindDescription, peerSite, p.name), p.description) // the next follows soon
 }
 
 // Receive appends to dst what the neighbours have said since the last call,

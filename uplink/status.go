@@ -24,11 +24,17 @@ func (c *Client) connect() error {
 		c.mu.Unlock()
 		c.nudge()
 	}
+	down := func(conn *nats.Conn, err error) {
+		refused(conn, err)
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.abort()
+	}
 	up := func(conn *nats.Conn) { refused(conn, nil) }
 	var err error
 	c.conn, err = Dial(c.cfg.URL, c.cfg.Enrolment,
 		nats.Name(c.name), nats.CustomInboxPrefix("_INBOX."+c.name), nats.RetryOnFailedConnect(true),
-		nats.ConnectHandler(up), nats.ReconnectHandler(up), nats.DisconnectErrHandler(refused), nats.ReconnectErrHandler(refused),
+		nats.ConnectHandler(up), nats.ReconnectHandler(up), nats.DisconnectErrHandler(down), nats.ReconnectErrHandler(refused),
 		nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) { refused(conn, err) }))
 	if err != nil {
 		return err
@@ -62,6 +68,9 @@ func (c *Client) Status() Status {
 			Cure: "free some space or replace the card; until then, readings wait in memory",
 		})
 	}
+	if q.Dropped > c.dropped {
+		c.dropped, c.lastDrop = q.Dropped, time.Now()
+	}
 	if !c.lastDrop.IsZero() && time.Since(c.lastDrop) < dropMemory {
 		s.Problems = append(s.Problems, hal.Problem{
 			Code: "queue-full", Cause: fmt.Sprintf("the queue or its disk is full or damaged, so the oldest readings were dropped, %d so far", q.Dropped),
@@ -71,18 +80,14 @@ func (c *Client) Status() Status {
 	return s
 }
 
-// setLink notes how the last attempt to store went, and logs a change.
+// setLink notes how the last attempt to store went.
 func (c *Client) setLink(err error) {
 	c.mu.Lock()
 	was, first := c.link, !c.tried
 	c.link, c.tried = c.diagnose(err), true
-	now := c.link
 	c.mu.Unlock()
-	switch {
-	case now == nil && (was != nil || first):
+	if err == nil && (was != nil || first) {
 		c.cfg.Log.Info("the centre is storing readings", "centre", hosts(c.cfg.URL))
-	case now != nil && (was == nil || was.Code != now.Code):
-		c.cfg.Log.Warn(now.Cause, "cure", now.Cure)
 	}
 }
 
@@ -94,6 +99,7 @@ func (c *Client) diagnose(err error) *hal.Problem {
 		err = c.refusal
 	}
 	centre := "the centre at " + hosts(c.cfg.URL)
+	enrol := "run `beamscout enrol " + c.name + "` on the centre, and give this node the file"
 	text := strings.ToLower(err.Error())
 	switch {
 	case errors.Is(err, errTwin):
@@ -101,9 +107,11 @@ func (c *Client) diagnose(err error) *hal.Problem {
 			Cure: "give each node a name of its own"}
 	case errors.Is(err, nats.ErrSecureConnWanted):
 		return &hal.Problem{Code: "uplink-refused", Cause: centre + " does not use TLS", Cure: "run this node without its enrolment, or set tls = true on the centre"}
+	case c.cfg.Enrolment == nil && strings.Contains(text, "tls"):
+		return &hal.Problem{Code: "uplink-refused", Cause: centre + " requires credentials, and this node has none", Cure: enrol}
 	case strings.Contains(text, "authorization") || strings.Contains(text, "tls") || strings.Contains(text, "certificate"):
 		return &hal.Problem{Code: "uplink-refused", Cause: fmt.Sprintf("%s and this node do not accept each other's credentials (%v)", centre, err),
-			Cure: "run `beamscout enrol " + c.name + "` on the centre, and give this node the file"}
+			Cure: enrol}
 	case c.conn != nil && c.conn.IsConnected():
 		return &hal.Problem{Code: "uplink-not-storing", Cause: fmt.Sprintf("%s is not storing readings (%v)", centre, err),
 			Cure: "check that `beamscout fusion` runs and has disk space; readings wait in the queue"}
@@ -114,35 +122,17 @@ func (c *Client) diagnose(err error) *hal.Problem {
 
 var errTwin = errors.New("another node has this name")
 
-// keepHouse sends the health, syncs the queue, and logs what the queue lost.
-func (c *Client) keepHouse(ctx context.Context) {
-	second, sync := time.NewTicker(time.Second), time.NewTicker(c.cfg.SyncEvery)
-	defer second.Stop()
-	defer sync.Stop()
-	var dropped uint64
-	var logged time.Time
-	for ctx.Err() == nil {
+// every calls do after each gap, until ctx ends.
+func every(ctx context.Context, gap time.Duration, do func()) {
+	tick := time.NewTicker(gap)
+	defer tick.Stop()
+	for {
 		select {
 		case <-ctx.Done():
-		case <-sync.C:
-			c.queue.Sync()
-			continue
-		case <-second.C:
+			return
+		case <-tick.C:
+			do()
 		}
-		q := c.queue.Stats()
-		if q.Dropped > dropped {
-			c.mu.Lock()
-			c.lastDrop = time.Now()
-			c.mu.Unlock()
-		}
-		if (q.Dropped > dropped || q.DiskErr != nil) && (time.Since(logged) > dropMemory || ctx.Err() != nil) {
-			logged = time.Now()
-			for _, p := range c.Status().Problems {
-				c.cfg.Log.Warn(p.Cause, "cure", p.Cure)
-			}
-		}
-		dropped = q.Dropped
-		c.sendHealth()
 	}
 }
 

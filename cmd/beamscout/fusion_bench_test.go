@@ -34,11 +34,18 @@ func (r netRig) walkers(sensors int, seed uint64) *scenario.World {
 // BenchmarkTenNodes compares ten node processes and a centre with the demo, over
 // the same 30 s of the same world. Both have 2 s to settle first.
 func BenchmarkTenNodes(b *testing.B) {
+	cfg := newNetRig(b).walkers(10, 0).Config()
+	area := fmt.Sprintf("--area=%g,%g,%g,%g", cfg.Area.X0M, cfg.Area.Y0M, cfg.Area.X1M, cfg.Area.Y1M)
+	b.Run("demo-settings", func(b *testing.B) { compareWithDemo(b, area, fmt.Sprint("--exponent=", cfg.Exponent)) })
+	b.Run("no-settings", func(b *testing.B) { compareWithDemo(b) })
+}
+
+func compareWithDemo(b *testing.B, args ...string) {
 	const settle, slots = 40, 600
 	for b.Loop() {
 		r := newNetRig(b)
 		w, url := r.walkers(10, 0), "nats://"+r.addrs(1)[0]
-		r.fusion("--uplink-listen", url)
+		r.fusion(append(args, "--uplink-listen", url)...)
 		fixes := r.watch(url)
 		var nodes []netJob
 		for k := range 10 {

@@ -86,6 +86,41 @@ func TestKillingOneOfThreeServersLosesNothing(t *testing.T) {
 	t.Log("the pause was", killLeader(newNetRig(t), 80))
 }
 
+func TestAKilledWorkerIsReplaced(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	r := newNetRig(t)
+	url := "nats://" + r.addrs(1)[0]
+	r.fusion("--uplink-listen", url, "--site", "elsewhere") // it only stores
+	first := r.worker("w1", "--uplink", url, "--policy", "sweep")
+	second := r.worker("w2", "--uplink", url, "--policy", "sweep")
+	first.awaitLog("workers=3")
+	second.awaitLog("workers=3")
+	fixes := r.watch(url)
+	for k := range 3 {
+		r.node(k, 6000, url)
+	}
+	awaitFix := func(after float64) (timeS float64) {
+		r.await("a fix", func() bool {
+			for _, f := range fixes() {
+				if timeS = *f.TimeS; timeS > after && len(f.Emitters) > 0 {
+					return true
+				}
+			}
+			return false
+		})
+		return timeS
+	}
+	awaitFix(0)
+	if !strings.Contains(r.read(first.err), "msg=tracking") {
+		first, second = second, first
+	}
+	first.kill()
+	killedS := float64(time.Now().UnixMicro()) / 1e6
+	t.Logf("fixes paused for %.1f s", awaitFix(killedS)-killedS)
+	second.awaitLog("frequencies=1 of=1")
+}
+
 func BenchmarkClusterPause(b *testing.B) {
 	for b.Loop() {
 		b.ReportMetric(killLeader(newNetRig(b), 300).Seconds(), "pause-s")

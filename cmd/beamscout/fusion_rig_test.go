@@ -101,8 +101,10 @@ func (j netJob) awaitLog(text string) {
 
 func (r netRig) state(name string) string { return filepath.Join(r.dir, name) }
 
-func (r netRig) fusion(args ...string) netJob {
-	j := r.start(process(r, append([]string{"fusion", "--state", r.state("centre"), "--listen", "127.0.0.1:0"}, args...)...))
+func (r netRig) fusion(args ...string) netJob { return r.worker("centre", args...) }
+
+func (r netRig) worker(name string, args ...string) netJob {
+	j := r.start(process(r, append([]string{"fusion", "--state", r.state(name), "--listen", "127.0.0.1:0"}, args...)...))
 	j.awaitLog("storing readings")
 	return j
 }

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/beamscout/beamscout/internal/fusion/broker"
 	"github.com/beamscout/beamscout/internal/fusion/state"
@@ -52,6 +53,7 @@ func Run(ctx context.Context, cfg Config, opts Options) error {
 	}
 	defer unlock()
 	addr := store.Address{URL: cfg.Uplink.URL, Enrolment: cfg.Uplink.Enrolment}
+	watch := func(context.Context) error { return nil }
 	if addr.URL == "" {
 		b, err := broker.Start(broker.Config{
 			StateDir: opts.StateDir, Listen: cmp.Or(cfg.Uplink.Listen, defaultListen), TLS: cfg.Uplink.TLS,
@@ -61,6 +63,7 @@ func Run(ctx context.Context, cfg Config, opts Options) error {
 			return err
 		}
 		defer b.Close()
+		watch = b.Watch
 		addr = store.Address{Embedded: true, URL: b.URL, Enrolment: b.EnrolmentPath}
 		if opts.Log.Info("listening for nodes", "uplink", b.Addr); b.MQTTAddr != "" {
 			opts.Log.Info("listening for subscribers", "mqtt", b.MQTTAddr)
@@ -79,7 +82,10 @@ func Run(ctx context.Context, cfg Config, opts Options) error {
 		return err
 	}
 	announceStore(s, &cfg, opts)
-	return newWorker(&cfg, opts, conn, s).run(ctx)
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return watch(ctx) })
+	group.Go(func() error { return newWorker(&cfg, opts, conn, s).run(ctx) })
+	return group.Wait()
 }
 
 // holdState locks the state folder, and refuses one that a newer program wrote.

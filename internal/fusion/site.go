@@ -3,7 +3,6 @@ package fusion
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"runtime"
@@ -16,7 +15,6 @@ import (
 
 	"github.com/beamscout/beamscout/internal/estimator"
 	"github.com/beamscout/beamscout/internal/fusion/store"
-	"github.com/beamscout/beamscout/internal/view"
 	"github.com/beamscout/beamscout/uplink"
 )
 
@@ -46,11 +44,6 @@ type site struct {
 	remote   map[float64]remoteEstimate
 	feeding  sync.WaitGroup
 	stopFeed context.CancelFunc
-}
-
-type remoteEstimate struct {
-	estimator.Estimate
-	heard time.Time
 }
 
 func newSite(w *worker, name string) *site {
@@ -83,9 +76,7 @@ func (s *site) run(ctx context.Context, duties <-chan duty) {
 		case a := <-s.arrivals:
 			s.arrive(a)
 		case msg := <-s.notes:
-			if err := s.note(msg, time.Now()); err != nil {
-				s.refuse(msg.Subject, err)
-			}
+			s.takeNote(msg)
 		case <-tick.C:
 			s.catchUp()
 			s.step(time.Now())
@@ -100,6 +91,9 @@ func (s *site) run(ctx context.Context, duties <-chan duty) {
 // catchUp takes in what came during the last solve, so that a slow solver
 // solves less often instead of falling ever further behind.
 func (s *site) catchUp() {
+	for range len(s.notes) {
+		s.takeNote(<-s.notes)
+	}
 	for began := time.Now(); len(s.arrivals) > 0 && time.Since(began) < longestStep; {
 		if s.arrive(<-s.arrivals); len(s.arrivals) == 0 {
 			runtime.Gosched() // the feed may hold more
@@ -136,14 +130,6 @@ func (s *site) take(ctx context.Context, d duty) {
 func (s *site) tracks(freqHz float64) bool {
 	_, found := slices.BinarySearch(s.duty.freqsHz, freqHz)
 	return found
-}
-
-// view returns the map, if it shows this site.
-func (s *site) view() *view.View {
-	if s.duty.shown {
-		return s.View
-	}
-	return nil
 }
 
 // arrive tracks those readings of a batch that are fresh. All are already stored.
@@ -205,32 +191,6 @@ func (s *site) channel(freqHz float64) (*channel, error) {
 	return c, err
 }
 
-func (s *site) note(msg *nats.Msg, now time.Time) error {
-	_, from, err := store.Sender(msg.Subject)
-	if err != nil || !s.duty.shown || from == s.crew.name {
-		return err
-	}
-	if msg.Subject == uplink.Subject(uplink.KindHealth, s.name, from) {
-		var h uplink.Health
-		if err := uplink.Decode(msg.Data, &h); err != nil {
-			return err
-		}
-		if s.duty.layout.Nodes[from] != nil {
-			s.member(from, now).health = h
-		}
-		return nil
-	}
-	var e uplink.Estimate
-	if err := uplink.Decode(msg.Data, &e); err != nil {
-		return err
-	}
-	if _, known := s.remote[e.FreqHz]; !known && len(s.remote) == estimator.MaxFrequencies {
-		return errors.New("other workers report too many frequencies")
-	}
-	s.remote[e.FreqHz] = remoteEstimate{estimator.Estimate{FreqHz: e.FreqHz, Unit: e.Unit, Result: e.Result}, now}
-	return nil
-}
-
 // step solves and steers every channel, and shows the result.
 func (s *site) step(now time.Time) {
 	s.steps++
@@ -252,27 +212,6 @@ func (s *site) step(now time.Time) {
 	if s.duty.shown {
 		s.show(now)
 	}
-}
-
-func (s *site) show(now time.Time) {
-	u := view.Update{Slot: s.steps, TimeS: s.seconds(now), Origin: s.duty.layout.Origin}
-	queued := 0
-	for _, name := range slices.Sorted(maps.Keys(s.members)) {
-		m := s.members[name]
-		u.Sensors, u.Simulated = append(u.Sensors, m.sensor), u.Simulated || m.description.Simulated
-		queued += int(min(m.health.Queued, 1<<20))
-		s.View.Health(name, m.problems(now, s.cfg))
-	}
-	for _, c := range s.channels {
-		u.Estimates = append(u.Estimates, c.estimate)
-	}
-	maps.DeleteFunc(s.remote, func(hz float64, e remoteEstimate) bool { return s.tracks(hz) || now.Sub(e.heard) > 2*deadAfter })
-	for _, e := range s.remote {
-		u.Estimates = append(u.Estimates, e.Estimate)
-	}
-	slices.SortFunc(u.Estimates, func(a, b estimator.Estimate) int { return cmp.Compare(a.FreqHz, b.FreqHz) })
-	s.View.Metrics().SetQueueDepth(queued)
-	s.View.Publish(u)
 }
 
 // stepGap returns the time between solves: the configured one, or the members' shortest slot.

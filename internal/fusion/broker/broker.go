@@ -22,8 +22,8 @@ import (
 )
 
 const (
-	// SyncEvery is the most that a power cut at the centre can cost.
-	SyncEvery = 2 * time.Second
+	// syncEvery is the most that a power cut at the centre can cost.
+	syncEvery = 2 * time.Second
 
 	maxConnections = 20000
 	startWait      = 10 * time.Minute // a large store is checked after a crash
@@ -101,6 +101,28 @@ func Start(cfg Config) (*Broker, error) {
 	return b, nil
 }
 
+// Watch returns nil when ctx ends, or an error once the store has failed. After
+// one failed write the server stores nothing more until it is started again.
+func (b *Broker) Watch(ctx context.Context) error {
+	tick := time.NewTicker(time.Second)
+	defer tick.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-tick.C:
+		}
+		if health := b.server.Healthz(nil); failed(health.Error) {
+			return fmt.Errorf("the store has failed: %s; free some disk or lower store.max_bytes, and start again; nodes keep their readings meanwhile", health.Error)
+		}
+	}
+}
+
+// failed tells a lasting failure from a passing one, such as a consumer caught half made.
+func failed(health string) bool {
+	return strings.Contains(health, "write error") || strings.Contains(health, "not enabled")
+}
+
 // Close stops the server and syncs its store.
 func (b *Broker) Close() {
 	b.stop()
@@ -118,7 +140,7 @@ func StartPrivate(stateDir string) (*server.Server, error) {
 
 func storeOptions(stateDir string) *server.Options {
 	return &server.Options{
-		ServerName: "beamscout", NoSigs: true, JetStream: true, StoreDir: stateDir, SyncInterval: SyncEvery,
+		ServerName: "beamscout", NoSigs: true, JetStream: true, StoreDir: stateDir, SyncInterval: syncEvery,
 		// Each stream has its own bound. The default is a share of the free disk, which a full store would exceed.
 		JetStreamMaxStore: math.MaxInt64 / 2, JetStreamMaxMemory: 64 << 20,
 	}
