@@ -50,7 +50,7 @@ func TestPowerMapMeetsTheSurveyAtASensor(t *testing.T) {
 		t.Errorf("shadowing at the sensor is %.2f dB, want 7", got)
 	}
 	site.Sensors[1].SigmaDB = nil
-	if _, err := Locate(Config{Site: site}, nil, nil); err == nil {
+	if site.Validate() == nil {
 		t.Error("a site without a map was accepted")
 	}
 }

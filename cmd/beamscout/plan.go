@@ -43,7 +43,7 @@ func (c *planCmd) Help() string {
 
 Example:
 
-  beamscout plan --sensors examples/sensors.csv --area 0,0,100,100 --count 4`
+  beamscout plan --sensors examples/sites.csv --area 0,0,300,200 --count 4`
 }
 
 func (c *planCmd) Run(ctx context.Context, con *console) error {
@@ -64,6 +64,10 @@ func (c *planCmd) Run(ctx context.Context, con *console) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.Sensors, ended(err, c.Sensors))
 	}
+	report := conditions.Report(chosen, sites.Origin)
+	if c.Power < report.WeakestDB.P90 {
+		con.warn(fmt.Sprintf("an emitter of %g dB may go unheard in over a tenth of the area, and there the bound is out of reach; check --power and --noise", c.Power))
+	}
 	save := func(path string, fill func(io.Writer) error) error {
 		if path == "" {
 			return nil
@@ -76,7 +80,7 @@ func (c *planCmd) Run(ctx context.Context, con *console) error {
 	}
 	const pixels = 160
 	return cmp.Or(
-		conditions.Report(chosen, sites.Origin).Write(con.Out, c.JSON),
+		report.Write(con.Out, c.JSON),
 		save(c.PNG, func(w io.Writer) error { return conditions.Maps(chosen, pixels).WritePNG(w, chosen, sites.List) }),
 		save(c.Out, func(w io.Writer) error { return table.WriteSensors(w, chosen, sites.Origin) }),
 	)

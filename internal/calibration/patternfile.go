@@ -78,8 +78,8 @@ func (t antennaTable) antenna(setting string) (*Antenna, error) {
 	if !usable {
 		return nil, config.Errorf(setting+".angles_deg", "give %d to %d rising angles that span less than 360 degrees", minAngles, maxAngles)
 	}
-	if len(t.Beams) < 2 || len(t.Beams) > MaxBeams {
-		return nil, config.Errorf(setting, "give 2 to %d beams", MaxBeams)
+	if len(t.Beams) < 2 || len(t.Beams) > maxBeams {
+		return nil, config.Errorf(setting, "give 2 to %d beams", maxBeams)
 	}
 	var beams []string
 	var gainsDB [][]float64

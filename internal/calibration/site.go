@@ -25,6 +25,9 @@ func LearnSite(ctx context.Context, sensors []solver.Sensor, stops []Stop) (Site
 		return SiteFit{}, err
 	}
 	t, w := fitTrend(heard), newWalk(heard, stops)
+	if len(w.patches) < minPatches {
+		return SiteFit{}, fmt.Errorf("the transmitter stood in fewer than %d places; walk it over the site", minPatches)
+	}
 	site := &solver.Site{Exponent: t.exponent, Walk: w.patches, Grid: w.grid}
 	shadows := make([]*shadow, len(heard))
 	for i, s := range heard {

@@ -90,8 +90,8 @@ func (in siteFile) site() (*solver.Site, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	if len(in.Sensors) == 0 || len(in.Sensors) > MaxSurveySensors {
-		return nil, config.Errorf("sensor", "a site has 1 to %d sensors; if the file was cut short, make it again", MaxSurveySensors)
+	if len(in.Sensors) == 0 || len(in.Sensors) > maxSurveySensors {
+		return nil, config.Errorf("sensor", "a site has 1 to %d sensors; if the file was cut short, make it again", maxSurveySensors)
 	}
 	for i, m := range in.Sensors {
 		setting := fmt.Sprintf("sensor[%d]", i)

@@ -14,7 +14,7 @@ import (
 const (
 	minSurveyCases   = 10
 	minSensorCases   = 5
-	MaxSurveySensors = 200
+	maxSurveySensors = 200
 )
 
 // Stop is one moment of a survey walk.
@@ -97,8 +97,8 @@ func collect(sensors []solver.Sensor, stops []Stop) ([]*surveyed, error) {
 	switch {
 	case len(all) == 0:
 		return nil, errors.New("no sensor has readings in enough cases; walk for longer")
-	case len(all) > MaxSurveySensors:
-		return nil, fmt.Errorf("%d sensors took part, and the most is %d; split the site", len(all), MaxSurveySensors)
+	case len(all) > maxSurveySensors:
+		return nil, fmt.Errorf("%d sensors took part, and the most is %d; split the site", len(all), maxSurveySensors)
 	}
 	return all, nil
 }

@@ -27,24 +27,42 @@ type observation struct {
 // fitTrend fits the trend and each sensor's gain and floor, by maximum
 // likelihood. Dropping the readings that sit on the floor, or taking them for
 // signal, would make the exponent too small, so they count as censored (Tobin, 1958).
+//
+// A floor and a steeper exponent can mimic each other, so the fit starts twice:
+// with the floors just under the lowest levels, and far under them.
 func fitTrend(sensors []*surveyed) trend {
-	t := trend{exponent: 3, sigma: 8}
+	const nearDB, farDB = 1, 24
+	t, near := fitTrendFrom(sensors, nearDB)
+	if !slices.ContainsFunc(sensors, func(s *surveyed) bool { return s.NoiseDB == nil && len(s.silences) == 0 }) {
+		return t // both starts are the same
+	}
+	if other, far := fitTrendFrom(sensors, farDB); far >= near {
+		return other
+	}
+	t, _ = fitTrendFrom(sensors, nearDB)
+	return t
+}
+
+func fitTrendFrom(sensors []*surveyed, underDB float64) (t trend, logLikelihood float64) {
+	t = trend{exponent: 3, sigma: 8}
 	for _, s := range sensors {
-		s.floor, s.floorSigma = slices.Min(s.levels())-1, 1
+		s.gain, s.floor, s.floorSigma = 0, slices.Min(s.levels())-underDB, 0.3
 		if s.NoiseDB != nil {
 			s.floor = *s.NoiseDB
+		} else if n := len(s.silences); n > 0 {
+			s.floor = slices.Sorted(slices.Values(s.silences))[n/2]
 		}
 		for _, m := range s.samples {
 			s.gain += (m.level + t.exponent*m.links[0].rangeDB) / float64(len(s.samples))
 		}
 	}
 	for range 3 {
-		t = t.regress(sensors)
+		t, logLikelihood = t.regress(sensors), 0
 		for _, s := range sensors {
-			s.fitFloor(t)
+			logLikelihood += s.fitFloor(t)
 		}
 	}
-	return t.regress(sensors)
+	return t.regress(sensors), logLikelihood
 }
 
 // regress runs expectation-maximisation with the floors fixed.
@@ -134,7 +152,8 @@ func (s *surveyed) levels() []float64 {
 }
 
 // fitFloor searches for the likeliest floor, unless it was given, and its sigma.
-func (s *surveyed) fitFloor(t trend) {
+// It returns their log likelihood.
+func (s *surveyed) fitFloor(t trend) float64 {
 	const most = 400 // samples; more would only take time
 	var levels, predicted []float64
 	for i := 0; i < len(s.samples); i += len(s.samples)/most + 1 {
@@ -154,8 +173,9 @@ func (s *surveyed) fitFloor(t trend) {
 	sigmas := []float64{0.3, 0.45, 0.7, 1, 1.5, 2.2}
 	if s.NoiseDB != nil {
 		try(*s.NoiseDB, sigmas...)
-		return
+		return best
 	}
+	try(s.floor, sigmas...)
 	sorted := slices.Sorted(slices.Values(levels))
 	for _, below := range []float64{24, 12, 6, 3, 1} {
 		try(sorted[0]-below, 0.3, 1)
@@ -169,19 +189,22 @@ func (s *surveyed) fitFloor(t trend) {
 		try(centre-step, s.floorSigma)
 		try(centre+step, s.floorSigma)
 	}
+	return best
 }
 
 // floorLikelihood returns the log likelihood of levels. Each is either the floor
 // alone, spread as Student's t with 4 degrees of freedom, or a signal above it.
 func floorLikelihood(levels, predicted []float64, shadowing, floor, sigma float64) float64 {
 	cut, _ := signalAbove(floor, floor, sigma)
-	sum := 0.0
+	// The floor's own wander blurs a signal near it.
+	blurred := func(signal float64) float64 { return math.Hypot(shadowing, sigma*fromDB(floor-signal)) }
+	atCut, sum := blurred(cut), 0.0
 	for i, level := range levels {
-		signal := distuv.Normal{Mu: predicted[i], Sigma: shadowing}
+		above, quiet := signalAbove(level, floor, sigma)
 		tail := 1 + (level-floor)*(level-floor)/(4*sigma*sigma)
-		density := signal.CDF(cut) * 0.375 / (sigma * tail * tail * math.Sqrt(tail))
-		if above, quiet := signalAbove(level, floor, sigma); !quiet {
-			density += signal.Prob(above) * fromDB(level-above)
+		density := distuv.Normal{Mu: predicted[i], Sigma: atCut}.CDF(cut) * 0.375 / (sigma * tail * tail * math.Sqrt(tail))
+		if !quiet {
+			density += distuv.Normal{Mu: predicted[i], Sigma: blurred(above)}.Prob(above) * fromDB(level-above)
 		}
 		sum += math.Log(density + 1e-9)
 	}

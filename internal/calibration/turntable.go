@@ -17,7 +17,7 @@ import (
 
 // Limits on patterns.
 const (
-	MaxBeams  = 256
+	maxBeams  = 256
 	minAngles = 5
 	// Readings within sameAngleDeg are averaged, which allows 1440 angles at most.
 	sameAngleDeg = 0.25
@@ -101,8 +101,8 @@ func learnAntenna(s solver.Sensor, shots []shot) (*Antenna, error) {
 	}
 
 	beams := slices.Sorted(maps.Keys(curves))
-	if len(beams) < 2 || len(beams) > MaxBeams {
-		return nil, fmt.Errorf("it read %d named beams, and a bearing takes 2 to %d", len(beams), MaxBeams)
+	if len(beams) < 2 || len(beams) > maxBeams {
+		return nil, fmt.Errorf("it read %d named beams, and a bearing takes 2 to %d", len(beams), maxBeams)
 	}
 	gainsDB := make([][]float64, len(beams))
 	for b, beam := range beams {

@@ -8,6 +8,7 @@ import (
 )
 
 const (
+	minPatches = 3
 	maxPatches = 200
 	gridSide   = 48
 	radPerDeg  = math.Pi / 180

@@ -123,6 +123,23 @@ func (p Panel) legend() *plot.Plot {
 	return legend
 }
 
+// roundTicks marks up to seven multiples of 1, 2 or 5 times a power of ten.
+func roundTicks(low, high float64) []plot.Tick {
+	step := math.Pow(10, math.Floor(math.Log10((high-low)/6)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (high-low)/step > 6 {
+			step *= factor
+		}
+	}
+	var ticks []plot.Tick
+	for i := range 7 {
+		if v := (math.Ceil(low/step) + float64(i)) * step; v <= high {
+			ticks = append(ticks, plot.Tick{Value: v, Label: fmt.Sprintf("%.10g", v)})
+		}
+	}
+	return ticks
+}
+
 // ratioTicks marks 1, 2 and 5 in each decade of an axis of logarithms.
 func ratioTicks(low, high float64) []plot.Tick {
 	var ticks []plot.Tick
@@ -141,7 +158,7 @@ func newPlot() *plot.Plot {
 	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 6
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10), sans(9)
-		axis.Padding, axis.Tick.Length = 0, 4
+		axis.Padding, axis.Tick.Length, axis.Tick.Marker = 0, 4, plot.TickerFunc(roundTicks)
 	}
 	return p
 }

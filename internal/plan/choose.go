@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// MaxCandidates is the most sites that Choose accepts.
-	MaxCandidates = 200
+	// maxCandidates is the most sites that Choose accepts.
+	maxCandidates = 200
 
 	// A linear array's bound is the same turned about, so headings span half a circle.
 	headingStepDeg = 15
@@ -19,6 +19,8 @@ const (
 	// searchPixels is the longer side of the grid on which layouts are compared.
 	searchPixels = 20
 	maxPasses    = 8
+	// searchBudget is about how many layouts a pass of all the searches may try.
+	searchBudget = 20000
 )
 
 // option is one candidate at one heading, and what it tells at each point.
@@ -31,10 +33,10 @@ type option struct {
 // Choose returns the n candidates, in their order, with the least mean bound
 // over the area. Unless keepHeadings, it turns their arrays too. It adds the
 // best one at a time and then exchanges each for any better (Fedorov, 1972),
-// which finds a layout that no single change improves.
+// which finds a layout that no single change improves, if not always the best.
 func (c Conditions) Choose(ctx context.Context, candidates []solver.Sensor, n int, keepHeadings bool) ([]solver.Sensor, error) {
-	if len(candidates) > MaxCandidates {
-		return nil, fmt.Errorf("%d candidate sites, and the most is %d; thin them out, or plan the area in parts", len(candidates), MaxCandidates)
+	if len(candidates) > maxCandidates {
+		return nil, fmt.Errorf("%d candidate sites, and the most is %d; thin them out, or plan the area in parts", len(candidates), maxCandidates)
 	}
 	if n < 1 || n > len(candidates) {
 		return nil, fmt.Errorf("cannot choose %d of %d candidate sites", n, len(candidates))
@@ -58,17 +60,17 @@ func (c Conditions) Choose(ctx context.Context, candidates []solver.Sensor, n in
 		}
 	}
 
-	layout := make([]*option, n)
-	for pass, changed := 0, true; changed && pass < maxPasses; pass++ {
-		changed = false
-		for i := range layout {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			held := layout[i]
-			layout[i] = nil
-			layout[i] = c.bestAddition(layout, options, held)
-			changed = changed || layout[i] != held
+	// A search from each of several first sites, fewer as each costs more.
+	starts := min(max(searchBudget/(n*len(options)), 1), len(candidates))
+	var layout []*option
+	least := math.Inf(1)
+	for start := range starts {
+		found, cost := c.exchange(ctx, options, options[start*len(options)/starts], n)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if layout == nil || cost < least {
+			layout, least = found, cost
 		}
 	}
 	slices.SortFunc(layout, func(a, b *option) int { return a.site - b.site })
@@ -77,6 +79,22 @@ func (c Conditions) Choose(ctx context.Context, candidates []solver.Sensor, n in
 		chosen[i] = o.sensor
 	}
 	return chosen, nil
+}
+
+// exchange completes a layout from its first option, and improves it one place
+// at a time. It returns the sum of the bounds too.
+func (c Conditions) exchange(ctx context.Context, options []*option, first *option, n int) (layout []*option, cost float64) {
+	layout = make([]*option, n)
+	layout[0] = first
+	for i, unchanged := 1, 0; unchanged < n && i <= maxPasses*n && ctx.Err() == nil; i++ {
+		held := layout[i%n]
+		layout[i%n] = nil
+		layout[i%n], cost = c.bestAddition(layout, options, held)
+		if unchanged++; layout[i%n] != held {
+			unchanged = 0
+		}
+	}
+	return layout, cost
 }
 
 // headingsOf lists the headings to try, each on the side that faces the area's middle.
@@ -96,7 +114,7 @@ func (c Conditions) headingsOf(s solver.Sensor, keep bool) []float64 {
 
 // bestAddition returns the option, at a site still free, that most helps a
 // layout. The one held, if any, stays unless it is clearly beaten.
-func (c Conditions) bestAddition(layout, options []*option, held *option) *option {
+func (c Conditions) bestAddition(layout, options []*option, held *option) (*option, float64) {
 	rest, taken := make([]information, len(options[0].tells)), map[int]bool{}
 	for _, o := range layout {
 		if o != nil {
@@ -124,5 +142,5 @@ func (c Conditions) bestAddition(layout, options []*option, held *option) *optio
 			}
 		}
 	}
-	return best
+	return best, cost(best)
 }

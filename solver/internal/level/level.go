@@ -92,12 +92,16 @@ func Solve(in Input) Output {
 		out.Reason = reasonTooFew
 		return out
 	}
-	for k := 2; k <= min(p.heard/3+1, len(p.obs)/3, maxEmitters); k++ {
-		next := p.addEmitter(best)
-		if !(next.logEvidence > best.logEvidence) {
+	// A fit that is short of two emitters gains little from one, so the search
+	// goes on while one more would be likelier but for the odds against it.
+	for k, last := 2, best; k <= min(p.heard/3+1, len(p.obs)/3, maxEmitters); k++ {
+		next := p.addEmitter(last)
+		if next.logEvidence > best.logEvidence {
+			best = next
+		} else if !(next.logEvidence > last.logEvidence-needed) || p.survey != nil {
 			break
 		}
-		best = next
+		last = next
 	}
 
 	out = Output{Exponent: cmp.Or(in.Exponent, best.centre[exponentAt]), Floor: best.centre[floorAt]}

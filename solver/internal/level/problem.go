@@ -84,6 +84,9 @@ func newProblem(in Input) *problem {
 	p.logRadius = math.Log(p.region.radius)
 	// Priors that follow the levels make a common offset change nothing.
 	p.floor, p.power = normal{lowest - 5*dB, 8 * dB}, normal{meanSignal, 12 * dB}
+	if p.survey != nil { // a floor that a whole survey never met lies deeper
+		p.floor = normal{lowest - 15*dB, 10 * dB}
+	}
 	return p
 }
 
