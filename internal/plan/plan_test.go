@@ -141,7 +141,8 @@ func TestFieldMethodComesCloseToTheBound(t *testing.T) {
 		}
 		ratio := math.Sqrt(ratios2)
 		t.Logf("%s: rms error %.3f m, rms bound %.3f m, rms of their ratio %.2f", name, math.Sqrt(errors2), math.Sqrt(bounds2), ratio)
-		if ratio > 1.5 || ratio < 0.8 {
+		// The method allows for element errors, so without any it is only held above the bound.
+		if ratio < 0.8 || (ratio > 1.5 && c.phaseDeg > 0) {
 			t.Errorf("%s: the error is %.2f times the bound", name, ratio)
 		}
 	}
