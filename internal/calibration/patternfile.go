@@ -1,6 +1,7 @@
 package calibration
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -97,6 +98,9 @@ func (t antennaTable) antenna(setting string) (*Antenna, error) {
 }
 
 func (f *File) applyPatterns(sensors []solver.Sensor) (warnings []string, err error) {
+	if len(sensors) == 0 {
+		return nil, errors.New("patterns are for logs of named beams, and this command reads none; give it a site calibration")
+	}
 	var borrowers []string
 	first, used := f.antennas[0], false
 	for i, s := range sensors {
