@@ -78,13 +78,33 @@ func (t *Tracker) followRumour(heard [][]Fix) bool {
 	}
 	t.rumours++
 	f := news[t.rumours%len(news)]
-	t.hear(t.best, math.Inf(-1))
+	if t.try(t.best, f) {
+		return true
+	}
+	// A source that no neighbour finds may be the same signal in the wrong place.
+	var unshared []int
+	for k := range t.best.sources {
+		if !t.best.sources[k].vouched {
+			unshared = append(unshared, k)
+		}
+	}
+	if len(unshared) == 0 {
+		return false
+	}
+	without := t.without.set(t.best).remove(unshared[t.rumours/len(news)%len(unshared)])
+	t.fit(without, t.effort)
+	return t.try(without, f)
+}
+
+// try adopts a state with a neighbour's fix added, if that is better than the best.
+func (t *Tracker) try(base *state, f *Fix) bool {
+	t.hear(base, math.Inf(-1))
 	e := t.propose(f.X, f.Y)
 	e.vouched = true
 	if t.moving() {
 		e.vx, e.vy = f.VX, f.VY
 	}
-	attempt := t.attempt.set(t.best).add(e)
+	attempt := t.attempt.set(base).add(e)
 	t.fit(attempt, t.effort)
 	return t.adopt(attempt)
 }
