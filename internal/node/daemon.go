@@ -181,7 +181,7 @@ func (d *Daemon) summarize(now time.Time) error {
 	case d.printer.what == PrintBearings:
 		d.printer.summarized = d.health.readings
 		for _, hz := range d.opts.FreqsHz {
-			if err := d.printer.bearings(d.slot-1, now, d.opts.Sensor.Name, hz, d.node.Bearings(hz)); err != nil {
+			if err := d.printer.bearings(d.slot-1, now, d.opts.Sensor.Name, hz, d.node.Bearings(hz, now)); err != nil {
 				return err
 			}
 		}

@@ -19,7 +19,7 @@ import (
 
 // loneSlots is how many beams a node plans from one solve when it hears nobody
 // else. One array learns too little in a slot to be worth a solve each time.
-const loneSlots = 8
+const loneSlots = 4
 
 // Meter measures through one beam, and gives a reading for each channel. The
 // readings are valid until the next call.
@@ -65,7 +65,9 @@ type Node struct {
 	policy    beamctl.Policy
 	plan      []phasedarray.Weights // its own beams, still to come
 	plans     int
+	solvedAt  time.Time
 	heard     []uplink.Heard
+	ballots   map[float64]*ballot    // by frequency; the grid method needs none
 	frames    map[string]*geo.Origin // each neighbour's origin
 	refusal   error                  // why a neighbour was last heard in vain
 }
@@ -80,7 +82,12 @@ func New(opts Options) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &Node{opts: opts, estimator: e, policy: policy, frames: map[string]*geo.Origin{}}
+	n := &Node{opts: opts, estimator: e, policy: policy, frames: map[string]*geo.Origin{}, ballots: map[float64]*ballot{}}
+	for _, hz := range opts.FreqsHz {
+		if opts.Solver.Method != solver.Grid {
+			n.ballots[hz] = &ballot{}
+		}
+	}
 	return n, e.SetSensor(opts.Sensor)
 }
 
@@ -152,12 +159,20 @@ func (n *Node) fits(beam phasedarray.Weights) bool {
 
 func (n *Node) freqHz(turn int64) float64 { return n.opts.FreqsHz[turn%int64(len(n.opts.FreqsHz))] }
 
+// catchUp solves the readings so far. A peer has done so when it conferred.
+func (n *Node) catchUp(now time.Time) {
+	if n.opts.Peers == nil && !n.solvedAt.Equal(now) {
+		n.solvedAt = now
+		n.estimator.Step(n.seconds(now))
+	}
+}
+
 func (n *Node) replan(now time.Time) {
 	slots := 1
 	if n.opts.Peers == nil {
 		slots = loneSlots
-		n.estimator.Step(n.seconds(now))
 	}
+	n.catchUp(now)
 	hz := n.freqHz(int64(n.plans))
 	n.plans++
 	n.plan = n.policy.Next(beamctl.Request{
@@ -174,7 +189,8 @@ func (n *Node) Move(xM, yM, headingDeg float64, origin *geo.Origin) error {
 }
 
 // Bearings returns the directions that this node alone hears on a frequency.
-func (n *Node) Bearings(freqHz float64) []solver.Bearing {
+func (n *Node) Bearings(freqHz float64, now time.Time) []solver.Bearing {
+	n.catchUp(now)
 	if tracker := n.estimator.Tracker(freqHz); tracker != nil {
 		return tracker.Bearings(n.opts.Sensor.Name)
 	}

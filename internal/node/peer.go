@@ -14,11 +14,14 @@ import (
 
 // Confer is a peer's half of a slot, from the paper's Algorithm 2: take in the
 // neighbours' readings and their last estimates, solve, and share the result.
-// Readings are never passed on, so no peer gets one twice. onReading, if not
-// nil, sees each that was taken in.
+// It returns what the peer shows. Readings are never passed on, so no peer gets
+// one twice. onReading, if not nil, sees each that was taken in.
 func (n *Node) Confer(now time.Time, onReading func(rss.Reading)) ([]estimator.Estimate, error) {
 	n.heard = n.opts.Peers.Receive(n.heard[:0])
 	for _, h := range n.heard {
+		if h.Reading != nil && !slices.Contains(n.opts.FreqsHz, h.Reading.FreqHz) {
+			continue
+		}
 		if err := n.hear(h); err != nil {
 			n.refusal = err
 		} else if h.Reading != nil && onReading != nil {
@@ -26,12 +29,16 @@ func (n *Node) Confer(now time.Time, onReading func(rss.Reading)) ([]estimator.E
 		}
 	}
 	estimates := n.estimator.Step(n.seconds(now))
-	for _, e := range estimates {
+	var failed error
+	for i, e := range estimates {
 		if err := n.opts.Peers.Share(uplink.Estimate{FreqHz: e.FreqHz, Unit: e.Unit, Result: e.Result}); err != nil {
-			return estimates, fmt.Errorf("sharing the estimate: %w", err)
+			failed = fmt.Errorf("sharing the estimate: %w", err)
+		}
+		if b := n.ballots[e.FreqHz]; b != nil {
+			estimates[i].Result = b.decide(e.Result)
 		}
 	}
-	return estimates, nil
+	return estimates, failed
 }
 
 // Sensors returns the node and the neighbours that it has heard of.
@@ -45,11 +52,15 @@ func (n *Node) hear(h uplink.Heard) error {
 	switch {
 	case !known:
 		return fmt.Errorf("the place of neighbour %s is of no use to this node", h.From)
-	case h.Reading != nil && slices.Contains(n.opts.FreqsHz, h.Reading.FreqHz):
+	case h.Reading != nil:
 		return n.add(*h.Reading, h.At)
 	case h.Estimate != nil:
+		result := n.reframe(h.Estimate.Result, frame)
 		if tracker := n.estimator.Tracker(h.Estimate.FreqHz); tracker != nil {
-			tracker.Hear(h.From, n.reframe(h.Estimate.Result, frame))
+			tracker.Hear(h.From, result)
+		}
+		if b := n.ballots[h.Estimate.FreqHz]; b != nil {
+			b.hear(h.From, result)
 		}
 	}
 	return nil
