@@ -3,7 +3,9 @@ package boards
 import (
 	"cmp"
 	"errors"
+	"io"
 	"math"
+	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -194,6 +196,39 @@ func TestOpenReplaysARecording(t *testing.T) {
 	defer board.Close()
 	if block, err := board.Receiver.Read(t.Context()); err != nil || !slices.Equal(block.IQ, []byte{1, 2, 3, 4}) || board.Tuning.GainDB != 0 {
 		t.Errorf("got %v, %v, %+v", block, err, board.Tuning)
+	}
+}
+
+func TestBehindAConverterTheRadioTunesToTheDifference(t *testing.T) {
+	server, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	tuned := make(chan []byte, 1)
+	go func() {
+		defer close(tuned)
+		conn, err := server.Accept()
+		if err != nil {
+			return
+		}
+		defer conn.Close()
+		_, err = conn.Write([]byte("RTL0\x00\x00\x00\x05\x00\x00\x00\x1d"))
+		command := make([]byte, 5)
+		for err == nil && command[0] != 1 {
+			_, err = io.ReadFull(conn, command)
+		}
+		tuned <- command
+	}()
+	p := edited(t, "rtltcp-omni", "radio.freq_hz = 10.25e9\nradio.lo_hz = 10.35e9")
+	p.Radio.Address = server.Addr().String()
+	board, err := Open(t.Context(), p, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer board.Close()
+	if command := <-tuned; string(command) != "\x01\x05\xf5\xe1\x00" || !board.Mirrored || board.Tuning.CentreHz != 10.25e9 {
+		t.Errorf("tuned with % x, not to 100 MHz; the board has %+v", command, board.Tuning)
 	}
 }
 
