@@ -128,7 +128,7 @@ func refine(samples []sample, mean float64, start []complex128) fit {
 	var left, total float64
 	for _, s := range samples {
 		left += math.Pow(s.power-f.predict(s), 2)
-		total += math.Pow(s.power-mean, 2)
+		total += (s.power - mean) * (s.power - mean)
 	}
 	f.explained = 1 - left/total
 	return f
