@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/beamscout/beamscout/internal/node"
 	"github.com/beamscout/beamscout/internal/units"
@@ -70,7 +72,22 @@ func (c *nodeCmd) Run(ctx context.Context, con *console) (err error) {
 	if err != nil {
 		return err
 	}
-	return errors.Join(d.Run(ctx, slots, v), stop())
+	ctx, release := untilHangUp(ctx)
+	defer release()
+	if err = d.Run(ctx, slots, v); errors.Is(err, syscall.EPIPE) {
+		err = nil // whoever read the output has seen enough
+	}
+	return errors.Join(err, stop())
+}
+
+// untilHangUp keeps a terminal or a pipe that goes away from killing the process
+// with its hardware running. The first ends the context, and the second fails a write.
+func untilHangUp(ctx context.Context) (context.Context, context.CancelFunc) {
+	signal.Ignore(syscall.SIGPIPE)
+	if signal.Ignored(syscall.SIGHUP) { // as under nohup
+		return context.WithCancel(ctx)
+	}
+	return signal.NotifyContext(ctx, syscall.SIGHUP)
 }
 
 // over lays the flags that were given over a configuration, and checks the outcome.
