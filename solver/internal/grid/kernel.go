@@ -32,6 +32,31 @@ func addFour(dst, a, b, c, d []float64, w *[4]float64) {
 	}
 }
 
+// subtractOuter takes weights[i]·src from each row i of m, four rows at a time.
+func subtractOuter(m *mat.Dense, weights, src []float64) {
+	raw := m.RawMatrix()
+	row := func(i int) []float64 { return raw.Data[i*raw.Stride:][:len(src)] }
+	i := 0
+	for ; i+4 <= len(weights); i += 4 {
+		subtractFour(src, row(i), row(i+1), row(i+2), row(i+3), (*[4]float64)(weights[i:]))
+	}
+	for ; i < len(weights); i++ {
+		addScaled(row(i), -weights[i], src)
+	}
+}
+
+//go:noinline
+func subtractFour(src, a, b, c, d []float64, w *[4]float64) {
+	a, b, c, d = a[:len(src)], b[:len(src)], c[:len(src)], d[:len(src)]
+	wa, wb, wc, wd := w[0], w[1], w[2], w[3]
+	for j, v := range src {
+		a[j] -= wa * v
+		b[j] -= wb * v
+		c[j] -= wc * v
+		d[j] -= wd * v
+	}
+}
+
 func addScaled(dst []float64, weight float64, src []float64) {
 	src = src[:len(dst)]
 	for j := range dst {

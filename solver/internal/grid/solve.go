@@ -20,9 +20,6 @@ const (
 	lambda = 1.0
 	// leastError is the relative error that any hardware is taken to have.
 	leastError = 0.01
-	// consensusSpread is how far a neighbour's estimate is trusted at α = 1, as
-	// a share of the root mean square of the powers heard.
-	consensusSpread = 0.5
 )
 
 // Settings are what a solve needs besides readings.
@@ -53,6 +50,7 @@ type Solver struct {
 	modelError float64   // relative, beyond sampling
 	l1, sparse []entry   // the L1 solution, and the pruned one
 	best       []entry
+	named      []float64 // by cell: the share of the neighbours that have a source there
 	penalty    []float64
 	undecided  bool
 	sources    []Source
@@ -65,7 +63,7 @@ func (s *Solver) Solve(set Settings, sensors []*model.Sensor, heard [][]Source) 
 		return nil, err
 	}
 	if set.Layout != s.Layout {
-		s.l1, s.sparse = s.l1[:0], s.sparse[:0]
+		s.sparse = s.sparse[:0]
 	}
 	s.Settings = set
 	s.build(s.Layout, sensors)
@@ -110,7 +108,7 @@ func (s *Solver) thin() {
 	for cell := range s.penalty {
 		s.penalty[cell] = lambda
 	}
-	s.tableau.lasso(s.penalty, s.l1)
+	s.tableau.lasso(s.penalty, s.sparse)
 	s.l1 = s.tableau.solution(s.l1[:0])
 }
 
@@ -154,7 +152,8 @@ func checkSize(cells int, sensors []*model.Sensor) error {
 }
 
 // pose sets up all of the problem but its row weights. The paper's consensus
-// term, α·Σ‖neighbour − x‖², is a spring towards the neighbours' mean.
+// term, α·Σ‖neighbour − x‖², is a spring towards the neighbours' mean. Its unit
+// is the root mean square of the powers heard, so that α has none.
 func (s *Solver) pose(heard [][]Source) {
 	rows, cols := s.gamma.Dims()
 	p := &s.problem
@@ -163,10 +162,12 @@ func (s *Solver) pose(heard [][]Source) {
 	for i, r := range s.readings {
 		p.target[i], s.means[i] = r.power-r.noise, r.power
 	}
+	s.named = zeros(s.named, s.Cells())
 	var count, squares float64
 	for _, sources := range heard {
 		for _, src := range sources {
 			p.centre[src.Cell] += src.Power / float64(len(heard))
+			s.named[src.Cell] = min(s.named[src.Cell]+1/float64(len(heard)), 1)
 			count, squares = count+1, squares+src.Power*src.Power
 		}
 	}
@@ -174,7 +175,7 @@ func (s *Solver) pose(heard [][]Source) {
 		return
 	}
 	for cell := range s.Cells() {
-		p.stiffness[cell] = s.Alpha * float64(len(heard)) * count / (consensusSpread * consensusSpread * squares)
+		p.stiffness[cell] = s.Alpha * float64(len(heard)) * count / squares
 	}
 }
 

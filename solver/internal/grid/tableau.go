@@ -127,9 +127,9 @@ func (t *tableau) add(col int) {
 	for i := range overlap {
 		overlap[i] = t.solved.RawRowView(i)[col]
 	}
+	subtractOuter(&t.solved, overlap, last)
 	invLast := t.inv.RawRowView(k)
 	for i, h := range overlap {
-		addScaled(t.solved.RawRowView(i), -h, last)
 		inv := t.inv.RawRowView(i)
 		addScaled(inv[:k], h*perPivot, overlap)
 		inv[k], invLast[i] = -h*perPivot, -h*perPivot

@@ -52,8 +52,13 @@ func (s *Solver) learn(x []entry) {
 	}
 }
 
+// rebate is how much of its price a cell is spared when all neighbours name it.
+// The rest lets an emitter that has gone fade away.
+const rebate = 0.95
+
 // setPrices charges each cell the χ² that noise alone gives some cell with
-// chance FalseAlarm. Floors are free.
+// chance FalseAlarm. A cell that neighbours name was not picked from among all,
+// and pays less. Floors are free.
 func (s *Solver) setPrices(fitted int) {
 	chance := s.FalseAlarm / float64(s.Cells())
 	z := -distuv.UnitNormal.Quantile(chance)
@@ -63,6 +68,6 @@ func (s *Solver) setPrices(fitted int) {
 	}
 	s.pruner.price = zeros(s.pruner.price, len(s.tableau.scale))
 	for cell := range s.Cells() {
-		s.pruner.price[cell] = z * z
+		s.pruner.price[cell] = z * z * (1 - rebate*s.named[cell])
 	}
 }
