@@ -186,7 +186,7 @@ func TestCentre(t *testing.T) {
 }
 
 func BenchmarkChannelizer(b *testing.B) {
-	iq := capture(1<<17, 1, 0.1, 0)
+	iq := capture(*bufferSamples, 1, 0.1, 0)
 	for _, widthHz := range []float64{12.5e3, 25e3, 200e3, 1e6, 5e6} {
 		b.Run(fmt.Sprintf("width=%gkHz", widthHz/1e3), func(b *testing.B) {
 			c := channelizer(b, dsp.Channel{FreqHz: 4e6, WidthHz: widthHz})

@@ -1,6 +1,7 @@
 package dsp_test
 
 import (
+	"flag"
 	"math"
 	"math/cmplx"
 	"testing"
@@ -52,8 +53,11 @@ func TestEmptySumsAreZeroNotNaN(t *testing.T) {
 	}
 }
 
+// bench/neon.sh asks for fewer, since it traces every instruction.
+var bufferSamples = flag.Int("samples", 131072, "samples in the benchmarks' buffer")
+
 func BenchmarkSums(b *testing.B) {
-	iq := capture(1<<17, 1, 0.1, 0)
+	iq := capture(*bufferSamples, 1, 0.1, 0)
 	var s dsp.Sums
 	for b.Loop() {
 		s.Add(iq, false)

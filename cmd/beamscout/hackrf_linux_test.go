@@ -4,14 +4,17 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/beamscout/beamscout/internal/doctor"
 	"github.com/beamscout/beamscout/internal/fakeusb"
+	"github.com/beamscout/beamscout/internal/testenv"
 )
 
 func TestCommandsOnAHackRF(t *testing.T) {
@@ -51,6 +54,26 @@ func TestCommandsOnAHackRF(t *testing.T) {
 					t.Errorf("%s: got %s", state, line)
 				}
 			}
+		}
+	})
+
+	t.Run("node exits when the library hangs", func(t *testing.T) {
+		testenv.Slow(t)
+		_, err := run("hung=1", "node", "--board=hackrf-omni", "--freq=433.92MHz")
+		if exit, ok := errors.AsType[*exec.ExitError](err); !ok || exit.ExitCode() != exitFailed || !strings.Contains(string(exit.Stderr), "has hung") {
+			t.Errorf("got %v", err)
+		}
+	})
+
+	t.Run("no library", func(t *testing.T) {
+		dir := t.TempDir()
+		if err := os.WriteFile(filepath.Join(dir, "libhackrf.so.0"), []byte("not a library"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		cmd := process(t, "doctor", "--board=hackrf-omni")
+		cmd.Env = append(cmd.Env, "LD_LIBRARY_PATH="+dir)
+		if out, err := cmd.Output(); err == nil || !strings.Contains(string(out), "FAIL  library      libhackrf cannot be loaded") {
+			t.Errorf("got %v\n%s", err, out)
 		}
 	})
 

@@ -92,7 +92,7 @@ func (r *Receiver) Read(ctx context.Context) (hal.Block, error) {
 		return b, err
 	}
 	end := b.Start + int64(len(b.IQ)/2)
-	if end > r.checked {
+	if end > r.checked || b.Gap { // after a restart, checked is of the old stream
 		// The samples carry no mark of a loss. Only the radio's counter shows one.
 		a, err := r.keeper.ask(context.WithoutCancel(ctx), request{count: true})
 		if err != nil {
