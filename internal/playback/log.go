@@ -23,7 +23,7 @@ import (
 
 // A pipe cannot be read twice, so its order is judged from its start.
 const (
-	previewRows = 50_000
+	previewRows = 20_000
 	previewTime = 500 * time.Millisecond
 )
 

@@ -173,6 +173,7 @@ func TestAnOversizedSlotIsRefused(t *testing.T) {
 }
 
 // BenchmarkMemory reports the most live heap while a log in time order is tracked.
+// A tiny grid keeps the solver quick.
 func BenchmarkMemory(b *testing.B) {
 	for _, rows := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(rows), func(b *testing.B) {
@@ -186,7 +187,7 @@ func BenchmarkMemory(b *testing.B) {
 			var stats runtime.MemStats
 			most := uint64(0)
 			for b.Loop() {
-				err := (&Log{Input: in, Sensors: threeSensors()}).Locate(b.Context(), solver.Config{}, func(l Located) error {
+				err := (&Log{Input: in, Sensors: threeSensors()}).Locate(b.Context(), solver.Config{Method: solver.Grid, GridX: 2, GridY: 2}, func(l Located) error {
 					if l.Slot%5000 == 0 {
 						runtime.GC()
 						runtime.ReadMemStats(&stats)
