@@ -65,7 +65,7 @@ func (s *Snapshot) Holes(freqHz float64) Holes {
 	return h
 }
 
-// Usual returns the criteria for a user who has set none: 10 dB over the
+// Usual returns the criteria for a user who has set none: 20 dB over the
 // median floor, and an emitter that delivers the floor across half the area.
 func (h Holes) Usual() Criteria {
 	floorDB := -100.0
@@ -75,7 +75,7 @@ func (h Holes) Usual() Criteria {
 	a := h.result.Area
 	reachM := max(a.X1M-a.X0M, a.Y1M-a.Y0M, 2) / 2
 	return Criteria{
-		ThresholdDB: math.Round(floorDB + 10),
+		ThresholdDB: math.Round(floorDB + 20),
 		EmitterDB:   math.Round(floorDB + 10*cmp.Or(h.result.Exponent, 2)*math.Log10(reachM)),
 	}
 }

@@ -79,7 +79,7 @@ paths:
         - {name: freq_hz, in: query, description: Only this frequency. All are judged without it., schema: {type: string}}
         - name: threshold_db
           in: query
-          description: The received level from which a place is busy. By default, 10 dB over the median noise floor.
+          description: The received level from which a place is busy. By default, 20 dB over the median noise floor.
           schema: {type: number}
         - name: emitter_db
           in: query

@@ -3,6 +3,8 @@ import { element } from './dom.js';
 import { fixed } from './format.js';
 
 const spacingPx = 70;
+// Labels keep this far from the buttons above and the scale bar below.
+const clearPx = 50;
 
 export function addGrid({ leaflet, projection }) {
   leaflet.createPane('grid').style.zIndex = 250;
@@ -25,7 +27,8 @@ export function addGrid({ leaflet, projection }) {
       group.addLayer(line([x, y0], [x, y1])).addLayer(label([x, y0], fixed(x, places), [-4, 18]));
     }
     for (let y = Math.ceil(y0 / step) * step; y < y1; y += step) {
-      group.addLayer(line([x0, y], [x1, y])).addLayer(label([x0, y], fixed(y, places), [-5, 17]));
+      group.addLayer(line([x0, y], [x1, y]));
+      if (Math.min(y - y0, y1 - y) > clearPx * pixelM) group.addLayer(label([x0, y], fixed(y, places), [-5, -1]));
     }
   }
 

@@ -12,10 +12,15 @@ import { onTheme } from './theme.js';
 
 const sceneVersion = 1;
 
-let scene, map;
+let scene, map, frame;
+
+// redraw draws at most once a frame, so that a slow device skips scenes and never falls behind.
+function redraw() {
+  cancelAnimationFrame(frame);
+  if (scene) frame = requestAnimationFrame(draw);
+}
 
 function draw() {
-  if (!scene) return;
   if (!map?.suits(scene)) {
     map?.remove();
     map = new SiteMap(scene);
@@ -35,13 +40,13 @@ const refresh = connect({
     if (next.version !== sceneVersion) return location.reload(); // the server was upgraded
     scene = next;
     showLink(scene);
-    draw();
+    redraw();
   },
   onLost: (why) => showLink(scene, why),
 });
 
 onChoice(() => {
   refresh();
-  draw();
+  redraw();
 });
-onTheme(draw);
+onTheme(redraw);

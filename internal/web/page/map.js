@@ -77,7 +77,7 @@ export class SiteMap {
     this.leaflet.invalidateSize();
     const side = $('map').clientWidth < 600 ? 12 : 44;
     if (this.follow) {
-      this.leaflet.fitBounds(this.projection.bounds(this.extent), { animate: false, paddingTopLeft: [side, 56], paddingBottomRight: [side, 36] });
+      this.leaflet.fitBounds(this.projection.bounds(this.extent), { animate: false, paddingTopLeft: [side, 56], paddingBottomRight: [side, 28] });
     }
     this.fitting = false;
   }

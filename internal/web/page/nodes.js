@@ -3,15 +3,6 @@ import { choices, toggleSensor } from './choices.js';
 import { element, keyed, svg } from './dom.js';
 import { bytes } from './raster.js';
 
-// lobes splits values at even bearings into the half in front of a heading and the half behind.
-// Each is a list of [bearing, value].
-export function lobes(values, headingDeg) {
-  const n = values.length;
-  const first = Math.round((((headingDeg + 270) % 360) + 360) * (n / 360));
-  const half = (start) => Array.from({ length: n / 2 + 1 }, (_, i) => [((start + i) * 360) / n, values[(start + i) % n]]);
-  return { front: half(first), behind: half(first + n / 2) };
-}
-
 export function nodeLayer(map) {
   const { leaflet, projection } = map;
   const rays = L.layerGroup().addTo(leaflet);
@@ -22,29 +13,24 @@ export function nodeLayer(map) {
     const glyph = svg('svg', { viewBox: '0 0 18 18' }, shape);
     const html = element('div', 'mark node-mark', glyph, element('b', '', sensor));
     const marker = L.marker([0, 0], { icon: L.divIcon({ className: 'pin', html, iconSize: [18, 18] }), keyboard: false });
-    const beams = { front: 'beam', behind: 'beam behind' };
-    for (const side in beams) beams[side] = L.polygon([], { className: beams[side], interactive: false, smoothFactor: 0.3 });
-    const group = L.layerGroup([marker.on('click', () => toggleSensor(sensor)), beams.front, beams.behind]).addTo(leaflet);
+    const beam = L.polygon([], { className: 'beam', interactive: false, smoothFactor: 0.3 });
+    const group = L.layerGroup([marker.on('click', () => toggleSensor(sensor)), beam]).addTo(leaflet);
     return {
       update(node) {
-        const centre = projection.point(node.x_m, node.y_m);
-        marker.setLatLng(centre);
+        marker.setLatLng(projection.point(node.x_m, node.y_m));
         glyph.style.rotate = `${directional ? node.heading_deg : 0}deg`;
         html.classList.toggle('unwell', node.problems.length > 0);
         html.classList.toggle('chosen', choices.sensor === sensor);
-        const halves = node.beam && lobes(bytes(node.beam), node.heading_deg);
-        for (const side in beams) {
-          // The radius is the amplitude, which keeps side lobes in sight.
-          const outline = halves?.[side].map(([deg, gain]) => projection.toward(node, deg, reachM * Math.sqrt(gain / 255)));
-          beams[side].setLatLngs(outline ? [centre, ...outline] : []);
-        }
+        // The radius is the amplitude, which keeps side lobes in sight.
+        const gains = bytes(node.beam ?? '');
+        beam.setLatLngs(Array.from(gains, (gain, i) => projection.toward(node, (360 * i) / gains.length, reachM * Math.sqrt(gain / 255))));
       },
       remove: () => group.remove(),
     };
   });
 
   return ({ nodes, sight }) => {
-    reachM = (0.42 * map.spanM) / Math.sqrt(Math.max(nodes.length, 1));
+    reachM = (0.46 * map.spanM) / Math.sqrt(Math.max(nodes.length, 1));
     show(nodes);
     rays.clearLayers();
     const from = nodes.find((node) => node.sensor === sight?.sensor);

@@ -2,7 +2,6 @@
 import { choose } from './choices.js';
 import { $, element, keyedList, setText, svg } from './dom.js';
 import { bearing, fixed, level, sentence } from './format.js';
-import { lobes } from './nodes.js';
 
 const radius = 124;
 const spanDB = 20;
@@ -34,10 +33,9 @@ function curve(spectrum, headingDeg) {
   const peak = Math.max(...spectrum);
   if (!(peak <= topDB && peak > topDB - 8)) topDB = 5 * Math.ceil(peak / 5); // the rings hold still through small changes
   const reach = (db) => radius * Math.max(1 - (topDB - db) / spanDB, 0);
-  const halves = Object.entries(lobes(spectrum, headingDeg)).map(([side, points]) =>
-    svg('path', { class: `power ${side}`, d: `M0 0L${points.map(([deg, db]) => at(deg, reach(db))).join('L')}Z` }));
+  const power = svg('path', { class: 'power', d: `M${spectrum.map((db, deg) => at(deg, reach(db))).join('L')}Z` });
   const levels = [0, 5, 10].map((down) => label(down ? fixed(topDB - down) : level(topDB, unit, 0), headingDeg + 180, reach(topDB - down) - 8, 'level'));
-  return [...halves, ...levels];
+  return [power, ...levels];
 }
 
 const showBearings = keyedList($('bearings'), (_, i) => i, (li, i) => {
