@@ -145,10 +145,10 @@ func pageOfATroubledCentre(t *testing.T, browser context.Context) {
 	p.do(chromedp.Click(chromedp.CSS(`button[data-layer="holes"]`)), chromedp.MouseClickXY(fix[0]-100, fix[1]+100))
 	p.await(`text('#readout').endsWith('busy') && text('#readout').includes('59.300')`)
 	p.do(chromedp.Focus(chromedp.CSS("#threshold")), chromedp.KeyEvent(kb.End))
-	p.await(`text('#readout').endsWith('free')`)
-	p.do(chromedp.Focus(chromedp.CSS("#weakest")), chromedp.KeyEvent(kb.Home))
-	p.await(`text('#readout').endsWith('unknown')`)
+	p.await(`text('#readout').endsWith('unknown')`) // the emitter would drown a weak one here
 	p.picture("centre")
+	p.do(chromedp.Focus(chromedp.CSS("#weakest")), chromedp.KeyEvent(kb.End))
+	p.await(`text('#readout').endsWith('free')`)
 	p.do(chromedp.Focus(chromedp.CSS("#frequency")), chromedp.KeyEvent(kb.ArrowDown))
 	p.await(`!one('.fix-mark') && text('#no-fix') === 'No fix: only one node hears the signal.' && text('#blind').includes('No place can be called free')`)
 }
