@@ -4,7 +4,7 @@ import { fixed } from './format.js';
 
 const spacingPx = 70;
 // Labels keep this far from the buttons above and the scale bar below.
-const clearPx = 50;
+const clearPx = 60;
 
 export function addGrid({ leaflet, projection }) {
   leaflet.createPane('grid').style.zIndex = 250;

@@ -22,9 +22,9 @@ export class SiteMap {
     this.canvas = element('canvas', 'raster');
     this.leaflet.createPane('raster').style.zIndex = 300;
     this.overlay = L.svgOverlay(this.canvas, this.projection.bounds(this.extent), { pane: 'raster' });
-    this.addControls();
     if (this.projection.globe) this.addTiles(scene);
     else addGrid(this);
+    this.addControls();
     this.layers = [nodeLayer(this), emitterLayer(this), truthLayer(this), readout(this)];
 
     this.leaflet.on('movestart zoomstart', () => (this.follow &&= this.fitting));

@@ -14,6 +14,8 @@ function at(deg, r) {
   return [r * Math.sin(angle), -r * Math.cos(angle)].map((v) => v.toFixed(1));
 }
 
+const letter = (rank) => String.fromCharCode(65 + rank);
+
 const spoke = (deg, className) => svg('path', { class: className, d: `M0 0L${at(deg, radius)}` });
 
 function label(text, deg, r, className = '') {
@@ -41,7 +43,7 @@ function curve(spectrum, headingDeg) {
 const showBearings = keyedList($('bearings'), (_, i) => i, (li, i) => {
   const [main, value, detail] = ['main', 'value', 'detail'].map((name) => element('span', name));
   li.className = 'row';
-  li.append(element('span', 'badge', String.fromCharCode(65 + i)), main, value, detail);
+  li.append(element('span', 'badge', letter(i)), main, value, detail);
   return (b) => {
     setText(main, `${bearing(b.bearing_deg, 1)} ± ${fixed(b.sigma_deg, 1)}°`);
     setText(value, level(b.power_db, unit));
@@ -59,8 +61,11 @@ export function showPolar({ sight, nodes }) {
   $('sight-close').hidden = nodes.length === 1;
   showBearings(sight.bearings);
 
-  const lines = sight.bearings.flatMap((b) =>
-    [spoke(b.bearing_deg, 'bearing-line'), ...(b.mirror_deg === undefined ? [] : [spoke(b.mirror_deg, 'bearing-line mirror')])]);
+  const lines = sight.bearings.flatMap((b, i) => [
+    spoke(b.bearing_deg, 'bearing-line'),
+    ...(b.mirror_deg === undefined ? [] : [spoke(b.mirror_deg, 'bearing-line mirror')]),
+    label(letter(i), b.bearing_deg, radius, 'rank'),
+  ]);
   const heading = svg('path', { class: 'heading', d: `M0 ${-radius - 7}l5 10h-10z`, transform: `rotate(${node.heading_deg})` });
   $('polar').toggleAttribute('hidden', !node.directional);
   $('polar').replaceChildren(...dial(), ...(sight.spectrum_db ? curve(sight.spectrum_db, node.heading_deg) : []), ...lines, heading);
