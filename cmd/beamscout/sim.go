@@ -99,11 +99,9 @@ func (c *simCmd) experiments(sc scenario.Scenario) ([]sim.Experiment, error) {
 	}
 	e := sim.Experiment{Scenario: sc, Runs: c.Runs, Slots: c.Slots, CutoffM: c.Cutoff}
 	e.Network.Power = map[string]network.Power{"drawn": network.Drawn, "iq": network.IQ, "exact": network.Exact}[c.Power]
-	if sensors := sc.Sensors.Count + len(sc.Sensors.At); c.Neighbours != 0 {
-		if c.Neighbours < 0 || c.Neighbours%2 == 1 && c.Neighbours < sensors-1 {
-			return nil, fmt.Errorf("--neighbours %d: a ring needs an even number, or %d for all the others", c.Neighbours, sensors-1)
-		}
-		e.Network.Neighbours = network.Ring(sensors, c.Neighbours)
+	var err error
+	if e.Network.Neighbours, err = ring(sc.Sensors.Count+len(sc.Sensors.At), c.Neighbours); err != nil {
+		return nil, err
 	}
 	policies := c.Policy
 	if len(policies) == 0 || slices.Contains(policies, "all") {
