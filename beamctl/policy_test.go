@@ -158,11 +158,11 @@ func TestSweepSpansAllThatAnArrayCanTell(t *testing.T) {
 
 func TestOmniIsFlat(t *testing.T) {
 	s := array(8)
-	for gainRangeDB, rippleDB := range map[float64]float64{0: 6.5, 60: 0.1} {
+	for gainRangeDB, step := range map[float64]float64{0: 0.25, 60: 0.01} { // a chirp is flat only at M points
 		s.Shifter.GainRangeDB = gainRangeDB
-		for deg := -90.0; deg <= 90; deg++ {
-			if db := 10 * math.Log10(s.Array.Gain(s.Shifter.Quantize(flattest(s)), testHz, deg)); math.Abs(db) > rippleDB {
-				t.Fatalf("%g dB of attenuation: %g dB at %g degrees", gainRangeDB, db, deg)
+		for sine := -1.0; sine < 1; sine += step {
+			if gain := s.Array.Gain(s.Shifter.Quantize(flattest(s)), testHz, math.Asin(sine)*180/math.Pi); math.Abs(gain-1) > 0.02 {
+				t.Fatalf("%g dB of attenuation: gain %g at sine %g", gainRangeDB, gain, sine)
 			}
 		}
 	}
@@ -213,17 +213,22 @@ func TestAdaptiveLooksEverywhereWithinItsWorstCase(t *testing.T) {
 	}
 }
 
-func TestAdaptiveDwellsOnWhatItMeasures(t *testing.T) {
-	l := newLoop(t, "adaptive", "paper", func(sc *scenario.Scenario) { sc.Emitters[0].Count, sc.SNRDB = 1, new(-5.0) })
-	l.run(10)
-	mean := 0.0
-	for i, beams := range l.run(8) {
-		for _, w := range beams {
-			mean += towards(l.Sensors[i], w, l.world.Truth(0)[0]) / 80
+func TestAdaptiveLooksAtTheUnknownAndAwayFromTheLoud(t *testing.T) {
+	s := array(8)
+	wave := func(deg, power float64) []float64 {
+		basis, psi := []float64{power}, math.Pi*math.Sin(deg*math.Pi/180)
+		for l := 1.0; l < 8; l++ {
+			basis = append(basis, power*math.Cos(l*psi), power*math.Sin(l*psi))
 		}
+		return basis
 	}
-	if mean < 2.5 { // a sweep gives 1
-		t.Errorf("mean gain %g towards the emitter", mean)
+	belief := solver.Belief{Cov: mat.NewSymDense(1, []float64{1}), Worth: []float64{1}, Views: map[string]solver.View{
+		s.Name: {Noise: 1, Mean: wave(21, 10), Jacobian: mat.NewDense(15, 1, wave(0, 0.01))},
+	}}
+	w := new(adaptive).choose(newDesign(belief, Request{Sensors: []solver.Sensor{s}, Samples: 256}, []int{0}), s, testHz)
+	// A beam steered at the unknown has its first side lobe, of gain 0.42, on the loud one.
+	if unknown, loud := s.Array.Gain(w, testHz, 0), s.Array.Gain(w, testHz, 21); unknown < 6 || loud > 0.1 {
+		t.Errorf("gain %g towards the unknown and %g towards the loud", unknown, loud)
 	}
 }
 

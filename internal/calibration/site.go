@@ -41,9 +41,7 @@ func LearnSite(ctx context.Context, sensors []solver.Sensor, stops []Stop) (Site
 			return SiteFit{}, err
 		}
 		out := solver.SiteSensor{Name: s.Name, XM: s.XM, YM: s.YM, GainDB: s.gain - site.PowerDB}
-		if s.floorSeen() {
-			out.NoiseDB, out.NoiseSigmaDB = &s.floor, s.floorSigma
-		}
+		out.NoiseDB, out.NoiseSigmaDB = s.seenFloor()
 		var ok bool
 		if out.ShadowDB, out.SigmaDB, ok = shadows[i].krige(k, w.grid); !ok {
 			return SiteFit{}, fmt.Errorf("sensor %q: its readings fit no shadowing map; check them and the true positions", s.Name)

@@ -175,9 +175,12 @@ func (s *surveyed) fitFloor(t trend) float64 {
 		try(*s.NoiseDB, sigmas...)
 		return best
 	}
-	try(s.floor, sigmas...)
-	sorted := slices.Sorted(slices.Values(levels))
-	for _, below := range []float64{24, 12, 6, 3, 1} {
+	// A floor too deep to matter gets odds of 20, so that chance does not invent one.
+	sorted, before := slices.Sorted(slices.Values(levels)), s.floor
+	try(sorted[0]-24, sigmas[0])
+	best += math.Log(20)
+	try(before, sigmas...)
+	for _, below := range []float64{12, 6, 3, 1} {
 		try(sorted[0]-below, 0.3, 1)
 	}
 	for _, share := range []float64{0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5} {
@@ -211,17 +214,22 @@ func floorLikelihood(levels, predicted []float64, shadowing, floor, sigma float6
 	return sum
 }
 
-// floorSeen reports whether the survey showed the floor well enough to rely on.
-// An array finds its own between its beams, more finely than a walk can.
-func (s *surveyed) floorSeen() bool {
+// seenFloor returns the floor and its sigma, or nil unless the survey showed it
+// well enough to rely on. Without silences, that takes levels that it lifted by
+// a quarter or more, and it is then less sure. An array finds its own floor
+// between its beams, more finely than a walk can.
+func (s *surveyed) seenFloor() (floor *float64, sigma float64) {
 	if len(s.silences) > 0 || s.NoiseDB != nil {
-		return true
+		return &s.floor, s.floorSigma
 	}
-	quiet := 0
+	lifted := 0
 	for _, m := range s.samples {
-		if m.level-s.floor < 2*s.floorSigma {
-			quiet++
+		if m.level-s.floor < toDB(5) {
+			lifted++
 		}
 	}
-	return s.Array.Omni() && s.Patterns == nil && quiet >= minSensorCases
+	if !s.Array.Omni() || s.Patterns != nil || lifted < 3 {
+		return nil, 0
+	}
+	return &s.floor, max(s.floorSigma, 0.7)
 }

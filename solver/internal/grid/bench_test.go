@@ -56,13 +56,11 @@ type posed struct {
 }
 
 func (t trial) export(s *Solver, warm []entry) posed {
-	tab := &s.tableau
+	tab := &s.problem
 	answer := func(start []entry) []float64 {
-		tab.reset(s.problem, len(tab.byActive))
-		tab.lasso(s.penalty, start)
 		u := make([]float64, t.Cells())
-		for i, col := range tab.active {
-			u[col] = tab.fit[i]
+		for _, e := range s.lasso.solve(nil, tab, s.penalty, start, s.most()) {
+			u[e.col] = e.value / tab.scale[e.col]
 		}
 		return u
 	}
@@ -93,7 +91,7 @@ func BenchmarkLasso(b *testing.B) {
 		if _, err := s.Solve(t.Settings, t.before, nil); err != nil {
 			b.Fatal(err)
 		}
-		start := slices.Clone(s.sparse)
+		start := slices.Clone(s.l1)
 		s.build(s.Layout, t.sensors)
 		s.pose(nil)
 		s.thin()
@@ -111,10 +109,12 @@ func BenchmarkLasso(b *testing.B) {
 	run := func(starts [][]entry) func(*testing.B) {
 		return func(b *testing.B) {
 			defer reportCPU(b, cpuNs(b))
-			var tab tableau
+			var l lasso
+			var x []entry
 			for i := 0; b.Loop(); i = (i + 1) % len(solvers) {
-				tab.reset(solvers[i].problem, len(solvers[i].readings)+1)
-				tab.lasso(solvers[i].penalty, starts[i])
+				s := solvers[i]
+				s.problem.normalise()
+				x = l.solve(x[:0], &s.problem, s.penalty, starts[i], s.most())
 			}
 		}
 	}

@@ -76,3 +76,25 @@ func reshape(m *mat.Dense, rows, cols int) {
 	m.Reset()
 	m.ReuseAs(rows, cols)
 }
+
+// ensure gives m a shape, and leaves what it holds to chance.
+func ensure(m *mat.Dense, rows, cols int) {
+	if r, c := m.Dims(); r != rows || c != cols {
+		reshape(m, rows, cols)
+	}
+}
+
+// dot returns Σ a[i]·b[i] over the length of a. Four sums run side by side, as
+// one would wait on each addition.
+func dot(a, b []float64) float64 {
+	var s0, s1, s2, s3 float64
+	b = b[:len(a)]
+	i := 0
+	for ; i < len(a)-3; i += 4 {
+		s0, s1, s2, s3 = s0+a[i]*b[i], s1+a[i+1]*b[i+1], s2+a[i+2]*b[i+2], s3+a[i+3]*b[i+3]
+	}
+	for ; i < len(a); i++ {
+		s0 += a[i] * b[i]
+	}
+	return (s0 + s1) + (s2 + s3)
+}

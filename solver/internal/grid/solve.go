@@ -42,6 +42,7 @@ type Source struct {
 type Solver struct {
 	Settings
 	system
+	lasso   lasso
 	tableau tableau
 	pruner  pruner
 	problem problem
@@ -63,7 +64,7 @@ func (s *Solver) Solve(set Settings, sensors []*model.Sensor, heard [][]Source) 
 		return nil, err
 	}
 	if set.Layout != s.Layout {
-		s.sparse = s.sparse[:0]
+		s.l1, s.sparse = s.l1[:0], s.sparse[:0]
 	}
 	s.Settings = set
 	s.build(s.Layout, sensors)
@@ -104,17 +105,15 @@ func (s *Solver) Undecided() bool { return s.undecided }
 func (s *Solver) thin() {
 	s.modelError = leastError
 	s.reweigh()
-	s.penalty = zeros(s.penalty, s.Cells())
-	for cell := range s.penalty {
-		s.penalty[cell] = lambda
-	}
-	s.tableau.lasso(s.penalty, s.sparse)
-	s.l1 = s.tableau.solution(s.l1[:0])
+	s.penalty = zeros(s.penalty, len(s.problem.scale))
+	floats.AddConst(lambda, s.penalty[:s.Cells()])
+	s.l1 = s.lasso.solve(s.l1[:0], &s.problem, s.penalty, s.l1, s.most())
 }
 
 // prune searches from each start under fresh weights, and keeps the best end.
 func (s *Solver) prune(starts ...[]entry) {
 	s.reweigh()
+	s.tableau.reset(&s.problem, s.most())
 	s.setPrices(len(starts[0]))
 	least := math.Inf(1)
 	for i, start := range starts {
@@ -131,13 +130,10 @@ func (s *Solver) prune(starts ...[]entry) {
 
 // leastPower solves the L1 problem as the paper states it, on unscaled columns.
 func (s *Solver) leastPower() {
-	s.reweigh()
-	copy(s.penalty, s.tableau.scale)
-	if widest := floats.Max(s.penalty); widest > 0 {
-		floats.Scale(lambda/widest, s.penalty)
-	}
-	s.tableau.lasso(s.penalty, nil)
-	s.sparse = s.tableau.solution(s.sparse[:0])
+	cells := s.penalty[:s.Cells()]
+	copy(cells, s.problem.scale)
+	floats.Scale(lambda/floats.Max(cells), cells)
+	s.sparse = s.lasso.solve(s.sparse[:0], &s.problem, s.penalty, nil, s.most())
 }
 
 func checkSize(cells int, sensors []*model.Sensor) error {

@@ -1,43 +1,16 @@
 package grid
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-// jitter is added to the diagonal of the Gram matrix, so that a column which
-// depends on the active ones can still enter and push one of them out.
-const jitter = 1e-10
-
-// entry is one unknown that is not zero.
-type entry struct {
-	col   int
-	value float64
-}
-
-// problem is a weighted least-squares problem with a diagonal prior:
-//
-//	minimise Σ weight[i]·(target[i] − a[i,:]·x)² + Σ stiffness[j]·(x[j] − centre[j])²
-type problem struct {
-	a                 *mat.Dense
-	weight, target    []float64
-	stiffness, centre []float64
-}
-
-// drawn reports whether there is a prior, which covers all cells or none.
-func (p problem) drawn() bool { return p.stiffness[0] > 0 }
-
 // tableau holds the least-squares fit on a set S of active columns, and what
 // each other column would add to it. A column enters or leaves by a rank-one
 // update, so nothing is refactored (the sweep operator: Goodnight 1979).
-//
-// Columns are scaled to unit length, so a value counts standard deviations.
-// With G the Gram matrix and b the correlations, the cost is uᵀGu − 2bᵀu.
 type tableau struct {
-	problem
-	scale []float64 // x = scale·u
+	*problem
 
 	active []int       // S
 	place  []int       // 1 + a column's index in S; 0 outside it
@@ -45,40 +18,25 @@ type tableau struct {
 	cost   float64     // at fit
 	solved mat.Dense   // G[S,S]⁻¹·G[S,:], in the first len(S) rows
 	inv    mat.Dense   // G[S,S]⁻¹, likewise
-	slope  []float64   // b − G[:,S]·u
+	slope  []float64   // pull − G[:,S]·u
 	spare  []float64   // each column's squared length outside the span of S
 	gram   [][]float64 // the rows of G that were needed so far
 
-	pool, byRow, byActive, fresh, point []float64 // scratch
+	pool, byActive, fresh []float64 // scratch
 }
 
 // reset starts on a problem, with no column active and room for most of them.
-func (t *tableau) reset(p problem, most int) {
-	rows, cols := p.a.Dims()
+func (t *tableau) reset(p *problem, most int) {
+	cols := len(p.pull)
 	t.problem, t.cost = p, 0
 	t.active, t.fit, t.pool = t.active[:0], t.fit[:0], t.pool[:0]
 	t.place, t.gram, t.fresh = zeros(t.place, cols), zeros(t.gram, cols), zeros(t.fresh, cols)
-	t.scale, t.slope, t.spare = zeros(t.scale, cols), zeros(t.slope, cols), zeros(t.spare, cols)
-	t.byRow, t.byActive = zeros(t.byRow, rows), zeros(t.byActive, most)
-	if r, c := t.solved.Dims(); r != most || c != cols {
-		reshape(&t.solved, most, cols)
-		reshape(&t.inv, most, most)
-	}
-	length2 := t.scale
-	for i, w := range p.weight {
-		for j, v := range p.a.RawRowView(i)[:len(length2)] {
-			length2[j] += w * v * v
-		}
-		t.byRow[i] = w * p.target[i]
-	}
-	addRows(t.slope, p.a, t.byRow)
-	for j := range cols {
-		if sum := length2[j] + p.stiffness[j]; sum > 0 {
-			t.scale[j] = 1 / math.Sqrt(sum)
-		}
-		t.slope[j] = t.scale[j] * (t.slope[j] + p.stiffness[j]*p.centre[j])
+	t.slope, t.spare, t.byActive = append(t.slope[:0], p.pull...), zeros(t.spare, cols), zeros(t.byActive, most)
+	for j := range t.spare {
 		t.spare[j] = 1 + jitter
 	}
+	ensure(&t.solved, most, cols)
+	ensure(&t.inv, most, most)
 }
 
 func (t *tableau) full() bool { return len(t.active) == len(t.byActive) }
@@ -94,11 +52,7 @@ func (t *tableau) gramRow(col int) []float64 {
 	t.pool = t.pool[:len(t.pool)+n]
 	row := t.pool[len(t.pool)-n:]
 	clear(row)
-	raw := t.a.RawMatrix()
-	for i, w := range t.weight {
-		t.byRow[i] = w * t.scale[col] * raw.Data[i*raw.Stride+col]
-	}
-	addRows(row, t.a, t.byRow)
+	addRows(row, t.a, t.weighted(col))
 	for j, s := range t.scale {
 		row[j] *= s
 	}
@@ -211,9 +165,4 @@ func (t *tableau) dropNegative() {
 }
 
 // solution appends the fit, in the problem's own units.
-func (t *tableau) solution(dst []entry) []entry {
-	for i, col := range t.active {
-		dst = append(dst, entry{col, t.fit[i] * t.scale[col]})
-	}
-	return dst
-}
+func (t *tableau) solution(dst []entry) []entry { return t.unscale(dst, t.active, t.fit) }

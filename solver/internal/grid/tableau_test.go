@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-func randomProblem(seed uint64, rows, cols int) problem {
+func randomProblem(seed uint64, rows, cols int) *problem {
 	rng := rand.New(rand.NewPCG(seed, 2))
 	draw := func(n int) []float64 {
 		v := make([]float64, n)
@@ -19,17 +19,18 @@ func randomProblem(seed uint64, rows, cols int) problem {
 		}
 		return v
 	}
-	p := problem{mat.NewDense(rows, cols, draw(rows*cols)), draw(rows), draw(rows), make([]float64, cols), draw(cols)}
+	p := &problem{a: mat.NewDense(rows, cols, draw(rows*cols)), weight: draw(rows), target: draw(rows), stiffness: make([]float64, cols), centre: draw(cols)}
 	if seed%2 == 0 {
 		p.stiffness = draw(cols)
 	}
+	p.normalise()
 	return p
 }
 
 // downhill returns minus half the cost's gradient in the scaled unknowns, from scratch.
-func downhill(t *tableau) []float64 {
+func downhill(t *problem, solution []entry) []float64 {
 	x := make([]float64, len(t.scale))
-	for _, e := range t.solution(nil) {
+	for _, e := range solution {
 		x[e.col] = e.value
 	}
 	slope := make([]float64, len(x))
@@ -51,14 +52,16 @@ func TestLassoMeetsTheConditionsOfAMinimum(t *testing.T) {
 		for _, col := range rapid.SliceOf(rapid.IntRange(0, cols+2)).Draw(t, "warm") {
 			warm = append(warm, entry{col: col})
 		}
-		var tab tableau
-		tab.reset(randomProblem(rapid.Uint64().Draw(t, "seed"), rows, cols), cols)
-		penalty := make([]float64, cols)
+		p, penalty := randomProblem(rapid.Uint64().Draw(t, "seed"), rows, cols), make([]float64, cols)
 		floats.AddConst(lambda, penalty)
-		tab.lasso(penalty, warm)
-		for j, slope := range downhill(&tab) {
-			if at := tab.place[j]; slope > lambda+1e-4 || at > 0 && (slope < lambda-1e-4 || tab.fit[at-1] <= 0) {
-				t.Fatalf("column %d (place %d) has slope %g under a penalty of %g", j, at, slope, lambda)
+		x := new(lasso).solve(nil, p, penalty, warm, cols)
+		slopes := downhill(p, x)
+		if steepest := floats.Max(slopes); steepest > lambda+1e-5 {
+			t.Fatalf("a slope of %g is left under a penalty of %g", steepest, lambda)
+		}
+		for _, e := range x {
+			if e.value <= 0 || slopes[e.col] < lambda-1e-5 {
+				t.Fatalf("%+v has slope %g under a penalty of %g", e, slopes[e.col], lambda)
 			}
 		}
 	})
@@ -86,7 +89,7 @@ func TestMovesGainWhatTheyPromise(t *testing.T) {
 			if got := before - p.total(&tab); math.Abs(got-gain) > 1e-7 || math.Abs(tab.fit[tab.place[in]-1]-value) > 1e-7 {
 				t.Errorf("%d for %d gained %g, not %g", in, out, got, gain)
 			}
-			if !floats.EqualApprox(tab.slope, downhill(&tab), 1e-7) {
+			if !floats.EqualApprox(tab.slope, downhill(tab.problem, tab.solution(nil)), 1e-7) {
 				t.Errorf("%d for %d left the slopes wrong", in, out)
 			}
 		}

@@ -17,12 +17,17 @@ func (s *Solver) reweigh() {
 	for i, r := range s.readings {
 		s.problem.weight[i] = 1 / r.variance(s.means[i], s.modelError)
 	}
+	s.problem.normalise()
+}
+
+// most returns how many columns can be active at once.
+func (s *Solver) most() int {
 	rows, cols := s.gamma.Dims()
 	most := MaxSources + cols - s.Cells()
 	if !s.problem.drawn() {
 		most = min(most, rows+1)
 	}
-	s.tableau.reset(s.problem, min(most, cols))
+	return min(most, cols)
 }
 
 // learn takes the readings' means from a fit, and finds the least model error
@@ -66,7 +71,7 @@ func (s *Solver) setPrices(fitted int) {
 		// The error is itself an estimate.
 		z = -distuv.StudentsT{Sigma: 1, Nu: float64(max(len(s.readings)-fitted, 1))}.Quantile(chance)
 	}
-	s.pruner.price = zeros(s.pruner.price, len(s.tableau.scale))
+	s.pruner.price = zeros(s.pruner.price, len(s.problem.scale))
 	for cell := range s.Cells() {
 		s.pruner.price[cell] = z * z * (1 - rebate*s.named[cell])
 	}
