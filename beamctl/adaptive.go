@@ -72,14 +72,14 @@ func (p *adaptive) choose(d *design, s solver.Sensor, freqHz float64) phasedarra
 	return beam.weights
 }
 
-// refine turns one element at a time, by ever smaller steps that its shifter
-// can make, while that pays. This splits a beam among emitters, and puts nulls
+// refine turns one element at a time, in passes of mostly smaller steps that its
+// shifter can make, while that pays. This splits a beam among emitters, and puts nulls
 // on the loud ones whose fluctuation would drown the rest.
 func refine(g *gauge, s solver.Sensor, start candidate) candidate {
 	phases, taps := slices.Clone(start.weights.PhasesDeg), slices.Clone(start.taps)
 	lags, trial := slices.Clone(start.lags), make([]float64, len(start.lags))
 	most := g.value(lags)
-	for _, stepDeg := range [...]float64{90, 45, 22.5} {
+	for _, stepDeg := range [...]float64{90, 45, 22.5, 45, 22.5, 22.5, 11.25, 11.25} {
 		if s.Shifter.PhaseBits > 0 {
 			stepDeg = max(stepDeg, math.Ldexp(360, -s.Shifter.PhaseBits))
 		}

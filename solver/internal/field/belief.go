@@ -57,8 +57,8 @@ func (t *Tracker) Belief() Belief {
 		b.Views = append(b.Views, t.view(i, len(places)+len(leads), links))
 	}
 	for j, l := range leads {
-		b.Cov.SetSym(len(places)+j, len(places)+j, LVar)
-		b.Worth = append(b.Worth, l.worthM/LVar)
+		b.Cov.SetSym(len(places)+j, len(places)+j, leadVariance)
+		b.Worth = append(b.Worth, l.worthM/leadVariance)
 		b.Views[l.sensor].Jacobian.SetCol(len(places)+j, l.response)
 	}
 	return b

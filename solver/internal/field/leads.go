@@ -6,17 +6,18 @@ import (
 	"slices"
 )
 
-var (
-	LVar, LWorth, LSure, LSince = 0.03, 0.005, 3.0, 0.0
-	LCount                      = 3
+const (
+	// mostLeads places are looked at, each by the leadSensors that would hear it best.
+	mostLeads, leadSensors = 2, 12
+	// leadVariance is that of a lead's level, relative to the hinted one.
+	leadVariance = 0.3
+	// leadWorth is what settling a lead is worth against an error in position, in
+	// diagonals of the box. One that gains less than sureGain is worth less.
+	leadWorth, sureGain = 0.005, 3
 )
 
-// leadSensors is how many sensors are asked to look at one place.
-const leadSensors = 12
-
 // lead is one sensor's link to a place where the residuals hint at a source,
-// too faintly for the search to take it. Looking again confirms it or clears it,
-// and finds sources several dB weaker than a sweep does.
+// too faintly for the search to take it. Looking again confirms it or clears it.
 type lead struct {
 	sensor   int
 	response []float64 // what the source would add, in the sensor's basis
@@ -25,14 +26,10 @@ type lead struct {
 
 func (t *Tracker) leads() []lead {
 	var leads []lead
-	since := math.Inf(-1)
-	if LSince > 0 && t.steps%2 == 0 {
-		since = t.nowS - LSince*t.slotS
-	}
-	t.hear(t.best, since)
+	t.hear(t.best, math.Inf(-1))
 	places := t.scan(t.rays)
 	loudest := make([]int, len(t.sensors))
-	for _, place := range places[:min(len(places), LCount)] {
+	for _, place := range places[:min(len(places), mostLeads)] {
 		level := t.propose(place.x, place.y).level
 		for i := range loudest {
 			loudest[i] = i
@@ -40,7 +37,7 @@ func (t *Tracker) leads() []lead {
 		slices.SortStableFunc(loudest, func(a, b int) int { return cmp.Compare(level[b], level[a]) })
 		for _, i := range loudest[:min(len(loudest), leadSensors)] {
 			s := &t.sensors[i]
-			l := lead{i, make([]float64, s.Terms()), LWorth * t.diagonal() * min(place.gain/LSure, 1)}
+			l := lead{i, make([]float64, s.Terms()), leadWorth * t.diagonal() * min(place.gain/sureGain, 1)}
 			s.Basis(s.Angle(place.x, place.y)-t.best.receivers[i].heading, l.response, make([]float64, s.Terms()))
 			for term := range l.response {
 				l.response[term] *= math.Exp(level[i])
