@@ -15,11 +15,11 @@ const (
 	suspects = 16
 	// caution divides χ² in a suspect's odds. The likelihood has 2; more keeps
 	// an eye on cells that lost narrowly.
-	caution = 3.0
+	caution = 5.0
 	// idleShare is an empty cell's least prior variance, over a source's squared power.
 	idleShare = 3e-4
 	// negligible is a fall in χ² that leaves no odds worth counting.
-	negligible = -45.0
+	negligible = -60.0
 )
 
 // Spread says how well the last Solve placed one of its sources.
