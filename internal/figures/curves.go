@@ -53,6 +53,9 @@ func (l lab) overTime(ctx context.Context, title string, trials []trial) (chart.
 		if err != nil {
 			return panel, err
 		}
+		if t.Scenario.SNRDB != nil {
+			panel.LogFloor = 1e-2
+		}
 		panel.Lines = append(panel.Lines, report.Curve(t.name, normalizedError))
 		fmt.Fprintf(l.log, "  %s, %s: %.2g at slot %d, %.2g over the second half\n",
 			title, t.name, report.Last().NormalizedError.Mean, t.Slots, report.Settled.NormalizedError.Mean)
