@@ -179,6 +179,21 @@ func TestFaultsAreNamedOnceAndOutlasted(t *testing.T) {
 	}
 }
 
+func TestEachSilentNeighbourIsAnnounced(t *testing.T) {
+	var out strings.Builder
+	var h health
+	for _, causes := range [][]string{{"n1 is not heard"}, {"n1 is not heard (refused)", "n2 is not heard"}, {"n2 is not heard"}} {
+		var problems []hal.Problem
+		for _, cause := range causes {
+			problems = append(problems, hal.Problem{Code: "neighbour-silent", Cause: cause})
+		}
+		h.announce(slog.New(slog.NewTextHandler(&out, nil)), problems)
+	}
+	if log := out.String(); strings.Count(log, "WARN") != 2 || strings.Count(log, "mended") != 1 || !strings.Contains(log, `was="n1`) {
+		t.Errorf("the log is\n%s", log)
+	}
+}
+
 // broken is a receiver that only fails.
 type broken struct {
 	hal.Receiver

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/beamscout/beamscout/hal"
 	"github.com/beamscout/beamscout/rss"
@@ -69,10 +70,20 @@ func faultProblem(fault rss.Faults) hal.Problem {
 		Cure: "run rtl_tcp on the node itself, or lower the sample rate"}
 }
 
+// topic stays the same while a problem lasts, though its cause may hold a
+// count or the newest error. Each silent neighbour is a problem of its own.
+func topic(p hal.Problem) string {
+	if p.Code != "neighbour-silent" {
+		return p.Code
+	}
+	who, _, _ := strings.Cut(p.Cause, " (")
+	return who
+}
+
 // announce logs the problems that have come or gone since the last call.
 func (h *health) announce(log *slog.Logger, problems []hal.Problem) {
 	has := func(list []hal.Problem, p hal.Problem) bool {
-		return slices.ContainsFunc(list, func(q hal.Problem) bool { return q.Code == p.Code })
+		return slices.ContainsFunc(list, func(q hal.Problem) bool { return topic(q) == topic(p) })
 	}
 	for _, p := range problems {
 		if !has(h.shown, p) {
@@ -81,7 +92,7 @@ func (h *health) announce(log *slog.Logger, problems []hal.Problem) {
 	}
 	for _, p := range h.shown {
 		if !has(problems, p) {
-			log.Info("mended", "code", p.Code)
+			log.Info("mended", "code", p.Code, "was", p.Cause)
 		}
 	}
 	h.shown = append(h.shown[:0], problems...)
