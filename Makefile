@@ -27,7 +27,7 @@ lint: ## Check format and lint
 figures: ## Redraw the plots of docs/experiments.md
 	go run ./internal/figures -out docs/img
 
-accuracy: build ## Score the reference data for docs/accuracy.md
+accuracy: build ## Score the reference data for docs/accuracy.md and docs/survey.md
 	scripts/accuracy.sh
 
 bench: build ## Time our kernels and solver beside their peers

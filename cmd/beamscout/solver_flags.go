@@ -11,9 +11,6 @@ type solverFlags struct {
 	config.Solver `embed:"" group:"Solver"`
 }
 
-// over returns base, from a file, with the flags that were given laid over it.
-func (f solverFlags) over(base config.Solver) solverFlags { return solverFlags{f.Over(base)} }
-
 // config returns the solver's settings. A pattern calibration is applied to the
 // sensors, in place; they may be nil.
 func (f solverFlags) config(con *console, sensors []solver.Sensor) (solver.Config, error) {

@@ -69,9 +69,6 @@ func decode[T any](name string, text []byte, version int, v *T) (*File, error) {
 	return f, nil
 }
 
-// Has reports whether the file gives a setting or section.
-func (f *File) Has(setting string) bool { return f != nil && f.lines[settingKey(setting)] != 0 }
-
 // Explain puts the file's name before an error found after loading. If the
 // error, or one that it wraps, has a method Setting() string, it adds the line
 // of that setting, or else of the section that lacks it. Settings are written

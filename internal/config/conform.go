@@ -104,7 +104,7 @@ func (w *walker) header(at place, node *unstable.Node) (place, error) {
 	case err != nil || at.typ == nil:
 		return at, err
 	case list && !isSection(at.typ.Elem()) || !list && !isSection(at.typ):
-		return at, w.fail(at, fmt.Errorf("this is a setting, not a section; write %s = ...", at.name))
+		return at, w.fail(at, fmt.Errorf("this is a setting, not a section; write %s = VALUE", at.name))
 	case list && node.Kind != unstable.ArrayTable:
 		return at, w.fail(at, fmt.Errorf("there may be several; start each with [[%s]]", at.path))
 	case !list && node.Kind == unstable.ArrayTable:

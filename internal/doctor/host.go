@@ -28,8 +28,8 @@ func ThisHost() Host {
 	if u, err := user.Current(); err == nil {
 		h.User = u.Username
 	}
-	groups, _ := os.Getgroups() // Windows has none
-	h.GroupIDs = append(groups, os.Getegid())
+	h.GroupIDs, _ = os.Getgroups() // Windows has none
+	h.GroupIDs = append(h.GroupIDs, os.Getegid())
 	h.Root, h.Unsynchronised = system()
 	return h
 }

@@ -91,7 +91,7 @@ func TestWorkersShareAClusterAndReplaceEachOther(t *testing.T) {
 	clear(f.steered)
 	f.until(t, "fixes and beams on both", func() bool { return f.steered[freqsHz[0]] > 12 && f.steered[freqsHz[1]] > 12 && found() })
 	f.drain(t)
-	if got, want := len(first.stored(t, uplink.DefaultSite)), int(2+6*f.slot); got != want {
+	if got, want := len(first.stored(t)), int(2+6*f.slot); got != want {
 		t.Errorf("%d readings are stored, want %d", got, want)
 	}
 }

@@ -32,9 +32,9 @@ func TestACentreStoresTracksAndSteersThroughBadMessages(t *testing.T) {
 	found()
 	f.until(t, "another fix", found)
 	f.drain(t)
-	running := c.stored(t, uplink.DefaultSite)
+	running := c.stored(t)
 	c.stop()
-	if stopped := c.stored(t, uplink.DefaultSite); len(running) != int(3*f.slot) || len(stopped) != len(running) {
+	if stopped := c.stored(t); len(running) != int(3*f.slot) || len(stopped) != len(running) {
 		t.Errorf("of %d readings, %d were read while it ran and %d after", 3*f.slot, len(running), len(stopped))
 	}
 }

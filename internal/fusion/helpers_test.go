@@ -112,12 +112,12 @@ func (c *centre) dial(t *testing.T, e *uplink.Enrolment, options ...nats.Option)
 	return conn
 }
 
-func (c *centre) stored(t *testing.T, site string) (records []store.Record) {
+func (c *centre) stored(t *testing.T) (records []store.Record) {
 	t.Helper()
 	a, err := store.Open(t.Context(), c.dir)
 	must(t, err)
 	defer a.Close()
-	must(t, a.Readings(t.Context(), site, func(r store.Record) error {
+	must(t, a.Readings(t.Context(), uplink.DefaultSite, func(r store.Record) error {
 		records = append(records, r)
 		return nil
 	}))

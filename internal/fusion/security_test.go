@@ -65,7 +65,7 @@ func TestNoCredentialsAreRefused(t *testing.T) {
 	wantRefused(t, "another centre's node", c.url, own, presenting(foreign.TLS().Certificates))
 	f := startField(t, corners(testHz)[:1], at(strings.Replace(c.url, "tls:", "nats:", 1)))
 	f.until(t, "a node with no enrolment to be told why", func() bool { return hasProblem(f.clients[0].Status().Problems, "uplink-refused") })
-	if got := c.stored(t, uplink.DefaultSite); len(got) != 0 {
+	if got := c.stored(t); len(got) != 0 {
 		t.Errorf("%d readings were stored", len(got))
 	}
 }
@@ -108,7 +108,7 @@ func wantOnlyItself(t *testing.T, c *centre, a *uplink.Enrolment) {
 	refusals.await(t, "STREAM.DELETE")
 	_, err := conn.Request("beamscout.readings.default.a", []byte(oneReading), time.Minute)
 	must(t, err)
-	got := c.stored(t, uplink.DefaultSite)
+	got := c.stored(t)
 	if len(got) != 2 || slices.ContainsFunc(got, func(r store.Record) bool { return r.Sensor != "a" }) {
 		t.Errorf("stored %+v", got)
 	}

@@ -101,7 +101,7 @@ func (d *Daemon) step(ctx context.Context, now time.Time) (measured bool, err er
 	}
 	d.publish(now)
 	if now.Sub(d.choresAt) < choresEvery || ctx.Err() != nil {
-		return measured, nil
+		return measured, nil //nolint:nilerr // being told to stop is the normal end
 	}
 	first := d.choresAt.IsZero() // one reading is too little to sum up
 	d.choresAt = now
@@ -125,12 +125,12 @@ func (d *Daemon) measure(ctx context.Context, now time.Time) (bool, error) {
 	case errors.Is(err, hackrf.ErrStuck) || errors.Is(err, io.EOF):
 		return false, err
 	case err != nil && ctx.Err() != nil:
-		return false, nil
+		return false, nil //nolint:nilerr // being told to stop is the normal end
 	}
-	if h.err = err; err != nil { // the health report has it, and the next slot tries again
+	if h.err = err; err != nil {
 		d.health.voided++
 		d.view.Metrics().Reading(true)
-		return false, nil
+		return false, nil //nolint:nilerr // the health report has it, and the next slot tries again
 	}
 	d.slot++
 	d.health.count(readings)

@@ -52,7 +52,7 @@ func NewDaemon(cfg Config, solving solver.Config, out Output) (*Daemon, error) {
 	d.locator = newLocator(cfg.Place)
 
 	placed, turned := cfg.Place.fixed() || cfg.Place.Gpsd != "", cfg.Place.HeadingDeg != nil || cfg.Place.HeadingFrom != "" || s.Array.Omni()
-	if linked := cfg.isPeer() || cfg.Uplink.URL != ""; linked && !(placed && turned) {
+	if linked := cfg.isPeer() || cfg.Uplink.URL != ""; linked && (!placed || !turned) {
 		return nil, errors.New("a node in a network must know where it is; under [place] in its --config give lat and lon (or gpsd), and for an array heading_deg")
 	}
 	if !turned {

@@ -93,7 +93,9 @@ func (s *Server) Serve(ctx context.Context, log *slog.Logger) error {
 	if server.Shutdown(grace) != nil {
 		_ = server.Close() // only stalled clients are left
 	}
-	<-failed
+	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serving the map: %w", err)
+	}
 	return nil
 }
 

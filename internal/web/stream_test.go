@@ -58,7 +58,12 @@ func inMemory(t *testing.T) (s *Server, listener *pipes, get func(path string) *
 	s.listener = listener
 	done := make(chan error, 1)
 	go func() { done <- s.Serve(t.Context(), slog.New(slog.DiscardHandler)) }()
-	t.Cleanup(func() { <-done; time.Sleep(time.Minute) })
+	t.Cleanup(func() {
+		if err := <-done; err != nil {
+			t.Error(err)
+		}
+		time.Sleep(time.Minute)
+	})
 	client := &http.Client{Transport: &http.Transport{DialContext: listener.dial, DisableKeepAlives: true}}
 	return s, listener, func(path string) *http.Response {
 		response, err := client.Get("http://localhost" + path)

@@ -36,8 +36,8 @@ func decodeArrival(msg jetstream.Msg, at time.Time) Arrival {
 // Arrivals are dated on this process's monotonic clock, so the servers' clocks
 // may differ from it, and any of them may be set meanwhile.
 func (s *Store) FollowReadings(ctx context.Context, site string, back time.Duration, visit func(Arrival)) {
-	info, err := s.info(ctx, readingsStream)
-	for ; err != nil; info, err = s.info(ctx, readingsStream) {
+	info, err := s.info(ctx)
+	for ; err != nil; info, err = s.info(ctx) {
 		select {
 		case <-ctx.Done():
 			return

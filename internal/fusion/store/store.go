@@ -102,17 +102,17 @@ func (s *Store) Size() (held, bound int64) {
 }
 
 // info asks for a stream's present state. Stream.Info is not safe for concurrent use.
-func (s *Store) info(ctx context.Context, name string) (*jetstream.StreamInfo, error) {
-	stream, err := s.js.Stream(ctx, name)
+func (s *Store) info(ctx context.Context) (*jetstream.StreamInfo, error) {
+	stream, err := s.js.Stream(ctx, readingsStream)
 	if err != nil {
-		return nil, fmt.Errorf("ask for the state of %s: %w", name, err)
+		return nil, fmt.Errorf("ask for the state of %s: %w", readingsStream, err)
 	}
 	return stream.CachedInfo(), nil
 }
 
 // Expire deletes the readings that were stored more than maxAge ago.
 func (s *Store) Expire(ctx context.Context, maxAge time.Duration) error {
-	info, err := s.info(ctx, readingsStream)
+	info, err := s.info(ctx)
 	if err != nil {
 		return err
 	}
@@ -120,7 +120,7 @@ func (s *Store) Expire(ctx context.Context, maxAge time.Duration) error {
 }
 
 func (s *Store) deleteBefore(ctx context.Context, cutoff time.Time) error {
-	info, err := s.info(ctx, readingsStream)
+	info, err := s.info(ctx)
 	if err != nil || info.State.Msgs == 0 || info.State.FirstTime.After(cutoff) {
 		return err
 	}

@@ -52,7 +52,7 @@ func TestRetentionDeletesTheOldestAndOnlyWhenAsked(t *testing.T) {
 		t.Fatalf("it holds %d of %d bytes: %+v", held, bound, s.readings.CachedInfo().State)
 	}
 	first := func() uint64 {
-		info, err := s.info(t.Context(), readingsStream)
+		info, err := s.info(t.Context())
 		must(t, err)
 		return info.State.FirstSeq
 	}

@@ -74,7 +74,9 @@ func (st *state) set(from *state) *state {
 }
 
 func (e *source) set(from *source) {
-	level, quiet := append(e.level[:0], from.level...), append(e.quiet[:0], from.quiet...)
+	level, quiet := e.level[:0], e.quiet[:0]
+	level = append(level, from.level...)
+	quiet = append(quiet, from.quiet...)
 	*e = *from
 	e.level, e.quiet = level, quiet
 }

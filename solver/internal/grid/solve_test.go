@@ -138,8 +138,8 @@ func TestPosteriorForetellsTheErrors(t *testing.T) {
 		cells, cov := s.Posterior(sc.sensors, 16)
 		for _, src := range sc.truth {
 			if i := slices.IndexFunc(found, func(f Source) bool { return f.Cell == src.Cell }); i >= 0 {
-				j := slices.Index(cells, src.Cell)
-				sum, count = sum+math.Pow(found[i].Power-src.Power, 2)/cov.At(j, j), count+1
+				j, miss := slices.Index(cells, src.Cell), found[i].Power-src.Power
+				sum, count = sum+miss*miss/cov.At(j, j), count+1
 			}
 		}
 		if _, sliding := s.Posterior(sc.sensors, 15); mat.Trace(sliding) <= mat.Trace(cov) {
