@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"strings"
 
@@ -32,6 +33,20 @@ func decodeFloat(ctx *kong.DecodeContext, target reflect.Value) error {
 	}
 	v, err := parseFlag(ctx, text)
 	target.SetFloat(v)
+	return err
+}
+
+// snrDB is a number that may also be inf.
+type snrDB float64
+
+// Decode implements kong.MapperValue.
+func (s *snrDB) Decode(ctx *kong.DecodeContext) error {
+	text, err := popNumber(ctx)
+	v := math.Inf(1)
+	if err == nil && !strings.EqualFold(text, "inf") {
+		v, err = parseFlag(ctx, text)
+	}
+	*s = snrDB(v)
 	return err
 }
 

@@ -44,7 +44,7 @@ Examples:
 }
 
 func (c *replayCmd) Run(ctx context.Context, con *console) error {
-	page := c.webFlags.over(web.Settings{Listen: web.DefaultListen})
+	page := c.over(web.Settings{Listen: web.DefaultListen})
 	if err := errors.Join(page.Validate(), player.Command{Speed: &c.Speed}.Validate()); err != nil {
 		return usageError{err}
 	}

@@ -39,7 +39,7 @@ type simCmd struct {
 // simChanges are nil where the scenario's own value stands.
 type simChanges struct {
 	Seed     *uint64         `placeholder:"N" help:"Seed of the first run."`
-	SNR      *float64        `placeholder:"DB" help:"Signal over noise on one element, averaged over the sensors; inf for no noise."`
+	SNR      *snrDB          `placeholder:"DB" help:"Signal over noise on one element, averaged over the sensors; inf for no noise."`
 	Samples  *int            `placeholder:"N" help:"Samples in a reading."`
 	Window   *int            `placeholder:"B" help:"Slots that the solver sees."`
 	Method   *solver.Method  `placeholder:"M" help:"field or grid."`
@@ -126,7 +126,7 @@ func (c simChanges) apply(sc *scenario.Scenario) error {
 	override(&sc.Sensors.Elements, c.Elements)
 	override(&sc.Sensors.ShifterBits, c.Bits)
 	if c.SNR != nil {
-		if sc.SNRDB = c.SNR; math.IsInf(*c.SNR, 1) {
+		if sc.SNRDB = new(float64(*c.SNR)); math.IsInf(*sc.SNRDB, 1) {
 			sc.SNRDB, sc.NoiseDB = nil, nil
 		}
 	}

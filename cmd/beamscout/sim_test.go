@@ -38,6 +38,16 @@ func TestSimWritesJSONCSVAndAPlot(t *testing.T) {
 	}
 }
 
+func TestSimTakesAnySNR(t *testing.T) {
+	for snr, exact := range map[string]bool{"inf": true, "-20": false, "-20 dB": false} {
+		got := beamscout(t, "", "sim", "paper", "--snr", snr, "--runs", "1", "--slots", "10", "--json")
+		lines := strings.Split(strings.TrimSpace(got.out), "\n")
+		if got.status != 0 || strings.Contains(lines[len(lines)-1], `"ospa_m":0,`) != exact {
+			t.Errorf("--snr %s: got %+v", snr, got)
+		}
+	}
+}
+
 func TestSimRefusesWrongUsage(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--runs 0":       "at least 1",
