@@ -2,8 +2,22 @@ package field
 
 import "math"
 
-// switchCost is minus the log odds that a source goes on or off at a given slot.
-const switchCost = 6
+// habit is a Markov chain of on and off, as minus the log chance that a slot is
+// like the last, and how much more a switch costs.
+type habit struct{ stay, change float64 }
+
+// habits returns those of a source that sends for long, and of one that
+// switches at one slot in eight. Each source is judged by the likelier.
+func habits() [2]habit { return [2]habit{{0, 6}, {0.13, 2}} }
+
+// switchCost returns minus the log chance of a source's going on and off.
+func (p *problem) switchCost(e *source) float64 {
+	least := math.Inf(1)
+	for _, h := range habits() {
+		least = min(least, h.stay*float64(p.work.activity.slots)+h.change*e.switches())
+	}
+	return least
+}
 
 // span is a stretch of time that includes its start.
 type span struct{ fromS, toS float64 }
@@ -43,6 +57,7 @@ type activity struct {
 	// offCost holds, for each source and slot back from now, how much worse the
 	// readings fit without the source.
 	offCost  []float64
+	slots    int
 	switched [][2]bool // by slot, and by whether the source is off
 }
 
@@ -51,7 +66,7 @@ type activity struct {
 // them in the same slot it does not.
 func (p *problem) findQuiet(st *state, slotS float64, slots int) {
 	a, predictions := &p.work.activity, p.predict(st)
-	a.offCost = zeroed(a.offCost, len(st.sources)*slots)
+	a.offCost, a.slots = zeroed(a.offCost, len(st.sources)*slots), slots
 	for i := range p.sensors {
 		s, f, b := &p.sensors[i], &predictions[i], st.background(i)
 		for j, row := range s.Rows {
@@ -75,25 +90,33 @@ func (p *problem) findQuiet(st *state, slotS float64, slots int) {
 		}
 	}
 	for k := range st.sources {
-		e := &st.sources[k]
-		e.quiet = a.cheapestPath(a.offCost[k*slots:][:slots], e.quiet[:0], p.nowS, slotS)
+		e, least := &st.sources[k], math.Inf(1)
+		for _, h := range habits() {
+			if cost, silent := a.cheapestPath(a.offCost[k*slots:][:slots], h); cost < least {
+				least, e.quiet = cost, a.appendQuiet(e.quiet[:0], silent, p.nowS, slotS)
+			}
+		}
 	}
 }
 
-// cheapestPath appends the quiet spans of the likeliest run of on and off, by
-// Viterbi's algorithm.
-func (a *activity) cheapestPath(offCost []float64, quiet []span, nowS, slotS float64) []span {
+// cheapestPath finds the likeliest run of on and off, by Viterbi's algorithm.
+// It returns its cost, and whether it starts off.
+func (a *activity) cheapestPath(offCost []float64, h habit) (cost float64, silent bool) {
 	a.switched = resize(a.switched, len(offCost))
 	on, off := 0.0, 0.0
 	for slot, cost := range offCost {
-		a.switched[slot] = [2]bool{off+switchCost < on, on+switchCost < off}
-		on, off = min(on, off+switchCost), min(off, on+switchCost)+cost
+		a.switched[slot] = [2]bool{off+h.change < on, on+h.change < off}
+		on, off = min(on, off+h.change), min(off, on+h.change)+cost
 	}
-	silent := off < on
+	return min(on, off) + h.stay*float64(len(offCost)), off < on
+}
+
+// appendQuiet appends the quiet spans of the last path.
+func (a *activity) appendQuiet(quiet []span, silent bool, nowS, slotS float64) []span {
 	if silent {
 		quiet = append(quiet, span{math.Inf(-1), math.Inf(1)})
 	}
-	for slot := len(offCost) - 1; slot > 0; slot-- {
+	for slot := len(a.switched) - 1; slot > 0; slot-- {
 		edgeS := nowS - (float64(slot)-0.5)*slotS
 		switch {
 		case silent && a.switched[slot][1]:

@@ -54,7 +54,7 @@ func (p *problem) addSharedPriors(st *state, ev *evaluation) {
 	for k := range st.sources {
 		e, x := &st.sources[k], l.own()+l.x(k)
 		ev.addLikeness(0, l.own()+l.power(k), l.own()+l.usualPower(), e.power-st.power, powerLikeness)
-		ev.cost += e.switches() * switchCost
+		ev.cost += p.switchCost(e)
 		if pastX, pastY, spread := e.past.foretell(p.nowS); spread > 0 && spread < p.placeSpread() {
 			ev.addPlanePrior(x, e.x-pastX, e.y-pastY, spread)
 		} else { // a flat prior has no centre, but still bounds the posterior's width

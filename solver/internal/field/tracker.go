@@ -104,12 +104,27 @@ func (t *Tracker) lookForNew() bool {
 	}
 	sc := &t.work.scanner
 	sc.seeds = t.roster.appendPaused(sc.seeds, t.nowS, t.slotS)
-	grown := t.grow(sinceS) || turn == 0 && t.leap()
+	attempt := t.extend(t.best, sinceS, nil)
+	grown := t.adopt(attempt) || t.adoptInBursts(attempt) || turn == 0 && t.leap()
 	sc.seeds = sc.seeds[:0]
 	for k := known; k < len(t.best.sources); k++ {
 		t.best.sources[k].untested = true
 	}
 	return grown
+}
+
+// adoptInBursts gives a source that did not pay another chance: it may have
+// been on the air in only some of the slots.
+func (t *Tracker) adoptInBursts(attempt *state) bool {
+	for round := 0; round < 3 && attempt != nil && t.moving(); round++ {
+		if t.findQuiet(attempt, t.slotS, t.slots); attempt.last().switches() < 2 {
+			break
+		}
+		if t.fit(attempt, t.effort); t.adopt(attempt) {
+			return true
+		}
+	}
+	return false
 }
 
 // measureWindow finds the length of a slot, and with it how fast sources may move.
