@@ -14,6 +14,11 @@ import (
 // has been in a main lobe: with a gain of at least 0.4·M at half-wave spacing.
 const discoveryEvery = 4
 
+// mostModelError is the relative error past which a sensor sweeps. Such errors
+// come from echoes or from emitters not yet found. They repeat with the beam, so
+// varied beams do better than the best one.
+const mostModelError = 0.2
+
 // adaptive gives each sensor in turn the beam that most shrinks the tracker's
 // uncertainty, counting the beams already given. A sensor of which the tracker
 // has no belief sweeps.
@@ -53,7 +58,7 @@ func (p *adaptive) choose(d *design, s solver.Sensor, freqHz float64) phasedarra
 	case me.turns%discoveryEvery == 0:
 		beam = newCandidate(s, fanBeam(s, freqHz, scatter(me.discovered, m), m))
 		me.discovered++
-	case g == nil:
+	case g == nil || g.ModelError > mostModelError:
 		beam = newCandidate(s, sweepBeam(s, freqHz, me.swept))
 		me.swept++
 	default:

@@ -74,6 +74,25 @@ func TestAdaptiveNoticesANewWalker(t *testing.T) {
 	}
 }
 
+func TestAdaptiveDoesNotChaseEchoes(t *testing.T) {
+	testenv.Slow(t)
+	e := scarce(t, "echoes", "adaptive", 0, 30, 50)
+	e.Scenario.SNRDB, e.Scenario.Samples = nil, 4096
+	if got := run(t, e).Settled.False; got.Mean > 0.5 {
+		t.Errorf("false fixes a slot: %+v", got)
+	}
+}
+
+func TestBurstsAsLongAsASlotAreMostlyTracked(t *testing.T) {
+	testenv.Slow(t)
+	e := scarce(t, "walkers", "adaptive", 0, 12, 120)
+	e.Scenario.SNRDB, e.Scenario.Samples = nil, 4096
+	e.Scenario.Emitters[0].Duty, e.Scenario.Emitters[0].BurstS = 0.5, e.Scenario.SlotS
+	if got := run(t, e).Settled; got.Missed.Mean > 1.3 || got.False.Mean > 0.2 {
+		t.Errorf("of three emitters: %+v", got)
+	}
+}
+
 func TestScoresAndTheirIntervals(t *testing.T) {
 	old, arrived := solver.Emitter{ID: 1, XM: 10}, solver.Emitter{ID: 2, XM: 50}
 	slot := func(truth []solver.Emitter, fixes ...solver.Emitter) network.Slot {

@@ -24,6 +24,14 @@ type lead struct {
 	worthM   float64
 }
 
+// noisy reports whether most of a usual reading's error is random. Otherwise
+// a hint is likely an echo, which looking again would only seem to confirm.
+func (s *sensor) noisy(b background) bool {
+	signal := max(s.mean-b.noise, 0)
+	_, variance, scattered := b.expect(signal, signal/2, s.variance[len(s.variance)-1])
+	return scattered < variance/2
+}
+
 func (t *Tracker) leads() []lead {
 	var leads []lead
 	t.hear(t.best, math.Inf(-1))
@@ -37,6 +45,9 @@ func (t *Tracker) leads() []lead {
 		slices.SortStableFunc(loudest, func(a, b int) int { return cmp.Compare(level[b], level[a]) })
 		for _, i := range loudest[:min(len(loudest), leadSensors)] {
 			s := &t.sensors[i]
+			if !s.noisy(t.best.background(i)) {
+				continue
+			}
 			l := lead{i, make([]float64, s.Terms()), leadWorth * t.diagonal() * min(place.gain/sureGain, 1)}
 			s.Basis(s.Angle(place.x, place.y)-t.best.receivers[i].heading, l.response, make([]float64, s.Terms()))
 			for term := range l.response {
