@@ -18,8 +18,9 @@ type boardsCmd struct {
 
 func (c *boardsCmd) Help() string {
 	return `A board is a radio, its phase shifters, their pins and the array's geometry.
-To describe your own, print the nearest one, edit it, and check it:
+To describe your own, print the nearest one, edit it, and check it.
 
+Examples:
   beamscout boards
   beamscout boards maps010164 > roof.toml
   beamscout boards roof.toml`

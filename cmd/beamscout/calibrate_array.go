@@ -34,6 +34,7 @@ func (c *calibrateArrayCmd) Help() string {
 	return `Stand a steady beacon before the array, and move it once when asked. Angles are
 positive to the right, seen from behind the array. Stop the node first.
 
+Examples:
   beamscout calibrate array --board roof.toml --distance 10 --level -62
   beamscout calibrate array --board maps010164 --emulate --fault dead,swapped`
 }

@@ -227,7 +227,7 @@ func (r *Readings) warnOnce(format, sensor string) {
 }
 
 func (r *Readings) readUnit() (unit rss.Unit) {
-	switch text := r.s.cells[colUnit]; {
+	switch text := strings.Trim(r.s.cells[colUnit], " ."); {
 	case text == "":
 		return ""
 	case strings.EqualFold(text, string(rss.DBFS)):
