@@ -3,7 +3,6 @@ package beamctl
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/beamscout/beamscout/phasedarray"
 	"github.com/beamscout/beamscout/solver"
@@ -25,6 +24,11 @@ const mostModelError = 0.2
 type adaptive struct {
 	fans    fans
 	sensors memory[adaptiveSensor]
+	// Memory that one call leaves for the next.
+	teams   [][]int
+	design  design
+	refined candidate
+	trial   []float64
 }
 
 // adaptiveSensor counts a sensor's beams, and those of each fixed cycle.
@@ -36,19 +40,22 @@ func (p *adaptive) Next(req Request) [][]phasedarray.Weights {
 	if req.Tracker != nil {
 		belief = req.Tracker.Belief()
 	}
-	for _, team := range req.teams() {
-		d := newDesign(belief, req, team)
+	p.teams = req.teams(p.teams)
+	for _, team := range p.teams {
+		p.design.load(belief, req, team)
 		for slot := range req.slots() {
 			for _, i := range team {
-				beams[i][slot] = p.choose(d, req.Sensors[i], req.FreqHz)
+				s := req.Sensors[i]
+				beams[i][slot] = s.Shifter.Quantize(beams[i][slot], p.choose(s, req.FreqHz))
 			}
 		}
 	}
 	return beams
 }
 
-func (p *adaptive) choose(d *design, s solver.Sensor, freqHz float64) phasedarray.Weights {
-	me, g := p.sensors.of(s.Name), d.gauge(s.Name)
+// choose returns weights that are valid until the next call.
+func (p *adaptive) choose(s solver.Sensor, freqHz float64) phasedarray.Weights {
+	me, g := p.sensors.of(s.Name), p.design.gauge(s.Name)
 	if me.turns == 0 {
 		me.turns = len(p.sensors) // so that sensors do not all look away at once
 	}
@@ -56,23 +63,23 @@ func (p *adaptive) choose(d *design, s solver.Sensor, freqHz float64) phasedarra
 	var beam candidate
 	switch m := s.Array.Elements; {
 	case me.turns%discoveryEvery == 0:
-		beam = newCandidate(s, fanBeam(s, freqHz, scatter(me.discovered, m), m))
+		beam = p.fans.turn(s, freqHz, me.discovered, m)
 		me.discovered++
 	case g == nil || g.ModelError > mostModelError:
-		beam = newCandidate(s, sweepBeam(s, freqHz, me.swept))
+		beam = p.fans.turn(s, freqHz, me.swept, 2*m-1)
 		me.swept++
 	default:
-		fan := p.fans.of(s, freqHz)
+		fan := p.fans.steered(s, freqHz)
 		best, most := fan[0], 0.0
 		for _, c := range fan {
 			if v := g.value(c.lags); v > most {
 				best, most = c, v
 			}
 		}
-		beam = refine(g, s, best)
+		beam = p.refine(g, s, best)
 	}
 	if g != nil {
-		d.observe(g, beam.lags)
+		p.design.observe(g, beam.lags)
 	}
 	return beam.weights
 }
@@ -80,9 +87,9 @@ func (p *adaptive) choose(d *design, s solver.Sensor, freqHz float64) phasedarra
 // refine turns one element at a time, in passes of mostly smaller steps that its
 // shifter can make, while that pays. This splits a beam among emitters, and puts nulls
 // on the loud ones whose fluctuation would drown the rest.
-func refine(g *gauge, s solver.Sensor, start candidate) candidate {
-	phases, taps := slices.Clone(start.weights.PhasesDeg), slices.Clone(start.taps)
-	lags, trial := slices.Clone(start.lags), make([]float64, len(start.lags))
+func (p *adaptive) refine(g *gauge, s solver.Sensor, start candidate) candidate {
+	phases, taps := append(p.refined.weights.PhasesDeg[:0], start.weights.PhasesDeg...), append(p.refined.taps[:0], start.taps...)
+	lags, trial := append(p.refined.lags[:0], start.lags...), resize(p.trial, len(start.lags))
 	most := g.value(lags)
 	for _, stepDeg := range [...]float64{90, 45, 22.5, 45, 22.5, 22.5, 11.25, 11.25} {
 		if s.Shifter.PhaseBits > 0 {
@@ -101,7 +108,8 @@ func refine(g *gauge, s solver.Sensor, start candidate) candidate {
 			}
 		}
 	}
-	return candidate{weights: s.Shifter.Quantize(phasedarray.Weights{PhasesDeg: phases}), taps: taps, lags: lags}
+	p.refined, p.trial = candidate{weights: phasedarray.Weights{PhasesDeg: phases}, taps: taps, lags: lags}, trial
+	return p.refined
 }
 
 // retap writes the lags of a phase-only beam with its m-th tap replaced.

@@ -13,7 +13,7 @@ type candidate struct {
 }
 
 func newCandidate(s solver.Sensor, w phasedarray.Weights) candidate {
-	c := candidate{weights: s.Shifter.Quantize(w), taps: make([]complex128, len(w.PhasesDeg))}
+	c := candidate{weights: s.Shifter.Quantize(phasedarray.Weights{}, w), taps: make([]complex128, len(w.PhasesDeg))}
 	for m := range c.taps {
 		c.taps[m] = c.weights.At(m)
 	}
@@ -21,26 +21,37 @@ func newCandidate(s solver.Sensor, w phasedarray.Weights) candidate {
 	return c
 }
 
-type hardware struct {
+type fanKey struct {
 	array   phasedarray.ULA
 	shifter phasedarray.Shifter
 	freqHz  float64
+	beams   int
 }
 
 // fans caches each kind of hardware's steered beams.
-type fans map[hardware][]candidate
+type fans map[fanKey][]candidate
 
-// of returns 3M steered beams, evenly spaced in sine. Callers must not change them.
-func (f *fans) of(s solver.Sensor, freqHz float64) []candidate {
+// steered returns the 3M beams from which a search starts.
+func (f *fans) steered(s solver.Sensor, freqHz float64) []candidate {
+	return f.of(s, freqHz, 3*s.Array.Elements)
+}
+
+// turn returns the beam for a turn of a cycle through n beams.
+func (f *fans) turn(s solver.Sensor, freqHz float64, turn, n int) candidate {
+	return f.of(s, freqHz, n)[scatter(turn, n)]
+}
+
+// of returns n beams, evenly spaced in sine. Callers must not change them.
+func (f *fans) of(s solver.Sensor, freqHz float64, n int) []candidate {
 	const mostKinds = 256
-	key := hardware{s.Array, s.Shifter, freqHz}
+	key := fanKey{s.Array, s.Shifter, freqHz, n}
 	if fan, known := (*f)[key]; known {
 		return fan
 	}
 	if *f == nil || len(*f) >= mostKinds {
 		*f = fans{}
 	}
-	fan := make([]candidate, 3*s.Array.Elements)
+	fan := make([]candidate, n)
 	for i := range fan {
 		fan[i] = newCandidate(s, fanBeam(s, freqHz, i, len(fan)))
 	}

@@ -18,20 +18,30 @@ const nullDepth = 0.1
 type design struct {
 	views    map[string]solver.View
 	unknowns []int // in the belief
-	cov      *mat.Dense
+	cov      mat.Dense
 	worth    []float64
 	sampling float64 // relative variance from averaging
+	// Memory that one call leaves for the next.
+	seen          []bool
+	gauged        gauge
+	slopes, spare []float64
 }
 
-func newDesign(b solver.Belief, req Request, team []int) *design {
-	d := &design{views: map[string]solver.View{}}
+// load starts afresh from a belief.
+func (d *design) load(b solver.Belief, req Request, team []int) {
+	if d.views == nil {
+		d.views = map[string]solver.View{}
+	}
+	clear(d.views)
+	d.unknowns, d.worth, d.sampling = d.unknowns[:0], d.worth[:0], 0
 	if b.Cov == nil {
-		return d
+		return
 	}
 	if req.Samples > 0 {
 		d.sampling = 1 / float64(req.Samples)
 	}
-	seen := make([]bool, len(b.Worth))
+	d.seen = resize(d.seen, len(b.Worth))
+	clear(d.seen)
 	for _, i := range team {
 		s := req.Sensors[i]
 		v, ok := b.Views[s.Name]
@@ -41,48 +51,50 @@ func newDesign(b solver.Belief, req Request, team []int) *design {
 		d.views[s.Name] = v
 		for term := range v.Mean {
 			for j, slope := range v.Jacobian.RawRowView(term) {
-				seen[j] = seen[j] || slope != 0
+				d.seen[j] = d.seen[j] || slope != 0
 			}
 		}
 	}
-	for j := range seen {
-		if seen[j] {
+	for j, seen := range d.seen {
+		if seen {
 			d.unknowns, d.worth = append(d.unknowns, j), append(d.worth, b.Worth[j])
 		}
 	}
 	if len(d.unknowns) == 0 {
 		clear(d.views)
-		return d
+		return
 	}
-	d.cov = mat.NewDense(len(d.unknowns), len(d.unknowns), nil)
+	n := len(d.unknowns)
+	d.slopes, d.spare = resize(d.slopes, n), resize(d.spare, n)
+	d.cov.Reset()
+	d.cov.ReuseAs(n, n)
 	for r, i := range d.unknowns {
 		row := d.cov.RawRowView(r)
 		for c, j := range d.unknowns {
 			row[c] = b.Cov.At(i, j)
 		}
 	}
-	return d
 }
 
 // gauge values one sensor's beams by their lags c, at a cost that does not
 // depend on the number of unknowns: cᵀ·gain·c / (cᵀ·spread·c + σ²).
 type gauge struct {
 	solver.View
-	relative     float64    // a reading's relative variance
-	cross        *mat.Dense // J·C
-	spread, gain []float64  // J·C·Jᵀ and J·C·Worth·C·Jᵀ: lower triangles, doubled off the diagonal
+	relative     float64   // a reading's relative variance
+	cross        mat.Dense // J·C
+	spread, gain []float64 // J·C·Jᵀ and J·C·Worth·C·Jᵀ: lower triangles, doubled off the diagonal
 }
 
-// gauge returns nil for a sensor of which the belief says nothing.
+// gauge returns nil for a sensor of which the belief says nothing. It is valid until the next call.
 func (d *design) gauge(sensor string) *gauge {
 	v, ok := d.views[sensor]
 	if !ok {
 		return nil
 	}
-	terms, n := len(v.Mean), len(d.unknowns)
-	g := &gauge{View: v, relative: d.sampling + v.ModelError*v.ModelError, cross: mat.NewDense(terms, n, nil)}
-	g.spread, g.gain = make([]float64, 0, terms*(terms+1)/2), make([]float64, 0, terms*(terms+1)/2)
-	slopes, worthy := make([]float64, n), make([]float64, n)
+	g, terms, slopes, worthy := &d.gauged, len(v.Mean), d.slopes, d.spare
+	g.View, g.relative, g.spread, g.gain = v, d.sampling+v.ModelError*v.ModelError, g.spread[:0], g.gain[:0]
+	g.cross.Reset()
+	g.cross.ReuseAs(terms, len(d.unknowns))
 	for a := range terms {
 		cross, full := g.cross.RawRowView(a), v.Jacobian.RawRowView(a)
 		for r, j := range d.unknowns {
@@ -131,7 +143,8 @@ func (d *design) observe(g *gauge, lags []float64) {
 	if !(variance > 0) {
 		return
 	}
-	along := make([]float64, len(d.unknowns))
+	along := d.spare
+	clear(along)
 	for a, c := range lags {
 		floats.AddScaled(along, c, g.cross.RawRowView(a))
 	}

@@ -36,7 +36,7 @@ func (p *paper) Next(req Request) [][]phasedarray.Weights {
 	if known.Exponent == 0 {
 		known.Exponent = 2
 	}
-	for _, team := range req.teams() {
+	for _, team := range req.teams(nil) {
 		sensors := make([]solver.Sensor, len(team))
 		for j, i := range team {
 			sensors[j] = req.Sensors[i]
@@ -75,7 +75,7 @@ func (p *paper) Next(req Request) [][]phasedarray.Weights {
 // mostIndependent searches beams that the shifters can set. The paper's closed
 // form needs free amplitudes, and loses its independence when they are dropped.
 func (p *paper) mostIndependent(span *span, j int, s solver.Sensor, freqHz float64) candidate {
-	candidates := slices.Clone(p.fans.of(s, freqHz))
+	candidates := slices.Clone(p.fans.steered(s, freqHz))
 	for range s.Array.Elements {
 		candidates = append(candidates, newCandidate(s, randomBeam(p.rng, s)))
 	}

@@ -1,6 +1,8 @@
 package beamctl
 
 import (
+	"slices"
+
 	"github.com/beamscout/beamscout/phasedarray"
 	"github.com/beamscout/beamscout/solver"
 )
@@ -16,6 +18,8 @@ type Request struct {
 	Slots int
 	// Tracker holds what is known so far. It may be nil.
 	Tracker *solver.Tracker
+	// Reuse may hold the beams of an earlier call, which are then overwritten.
+	Reuse [][]phasedarray.Weights
 }
 
 // Policy chooses beams. It remembers what it gave each sensor, so each call
@@ -34,7 +38,7 @@ func plan(req Request, choose func(s solver.Sensor) phasedarray.Weights) [][]pha
 			continue
 		}
 		for slot := range beams[i] {
-			beams[i][slot] = s.Shifter.Quantize(choose(s))
+			beams[i][slot] = s.Shifter.Quantize(beams[i][slot], choose(s))
 		}
 	}
 	return beams
@@ -42,27 +46,34 @@ func plan(req Request, choose func(s solver.Sensor) phasedarray.Weights) [][]pha
 
 func (r Request) slots() int { return max(r.Slots, 1) }
 
+// blank returns empty weights for each sensor and slot.
 func (r Request) blank() [][]phasedarray.Weights {
-	beams := make([][]phasedarray.Weights, len(r.Sensors))
+	beams := resize(r.Reuse, len(r.Sensors))
 	for i := range beams {
-		beams[i] = make([]phasedarray.Weights, r.slots())
+		beams[i] = resize(beams[i], r.slots())
+		for slot, w := range beams[i] {
+			beams[i][slot] = phasedarray.Weights{PhasesDeg: w.PhasesDeg[:0], GainsDB: w.GainsDB[:0]}
+		}
 	}
 	return beams
 }
 
+// resize returns n elements, with whatever their memory held before.
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
 // teams splits the arrays, by index, into groups that choose beams together.
 // Choosing together costs the square of a group's size or more, so bounding
-// the groups keeps the whole cost linear in sensors.
-func (r Request) teams() [][]int {
+// the groups keeps the whole cost linear in sensors. It uses the memory of old.
+func (r Request) teams(old [][]int) [][]int {
 	const teamElements = 128
-	var teams [][]int
-	elements := teamElements
+	teams, elements := old[:0], teamElements
 	for i, s := range r.Sensors {
 		if s.Array.Omni() {
 			continue
 		}
 		if elements += s.Array.Elements; elements > teamElements {
-			teams, elements = append(teams, nil), s.Array.Elements
+			teams, elements = resize(teams, len(teams)+1), s.Array.Elements
+			teams[len(teams)-1] = teams[len(teams)-1][:0]
 		}
 		teams[len(teams)-1] = append(teams[len(teams)-1], i)
 	}

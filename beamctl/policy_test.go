@@ -30,6 +30,7 @@ type loop struct {
 	world  *scenario.World
 	policy Policy
 	slot   int
+	reuse  bool
 }
 
 func newLoop(tb testing.TB, policy, name string, change func(*scenario.Scenario)) *loop {
@@ -63,11 +64,14 @@ func (l *loop) run(times int) [][]phasedarray.Weights {
 	all := make([][]phasedarray.Weights, len(l.Sensors))
 	for range times {
 		beams := l.policy.Next(l.Request)
+		if l.reuse {
+			l.Reuse = beams
+		}
 		for ahead := range l.slots() {
 			timeS := float64(l.slot) * l.world.SlotS
 			for i, s := range l.Sensors {
 				w := beams[i][ahead]
-				all[i] = append(all[i], w)
+				all[i] = append(all[i], w.Clone())
 				must(l.tb, l.Tracker.Add(rss.Reading{
 					Sensor: s.Name, TimeS: timeS, FreqHz: testHz, Samples: l.Samples, Weights: w,
 					LevelDB: 10 * math.Log10(l.world.DrawPower(i, w, timeS)),
@@ -94,23 +98,23 @@ func TestBeamsAreRealisableAndRepeatable(t *testing.T) {
 	}
 	for _, name := range Names() {
 		for _, h := range hardware {
-			run := func() [][]phasedarray.Weights {
+			run := func(reuse bool) [][]phasedarray.Weights {
 				l := newLoop(t, name, h.scenario, func(sc *scenario.Scenario) { sc.Sensors.Count, sc.Sensors.Elements = h.sensors, h.elements })
 				for i := range l.Sensors {
 					l.Sensors[i].Shifter = h.shifter
 				}
-				l.Slots = 3
+				l.Slots, l.reuse = 3, reuse
 				return l.run(5)
 			}
-			beams := run()
-			if !reflect.DeepEqual(beams, run()) {
-				t.Errorf("%s on %+v: the same seed gave other beams", name, h)
+			beams := run(false)
+			if fmt.Sprint(beams) != fmt.Sprint(run(true)) {
+				t.Errorf("%s on %+v: the same seed gave other beams in reused memory", name, h)
 			}
 			for _, w := range slices.Concat(beams...) {
 				if h.elements == 1 && len(w.PhasesDeg) == 0 {
 					continue
 				}
-				if len(w.PhasesDeg) != h.elements || !reflect.DeepEqual(w, h.shifter.Quantize(w)) {
+				if len(w.PhasesDeg) != h.elements || !reflect.DeepEqual(w, h.shifter.Quantize(phasedarray.Weights{}, w)) {
 					t.Fatalf("%s on %+v: cannot set %v", name, h, w)
 				}
 			}
@@ -161,7 +165,7 @@ func TestOmniIsFlat(t *testing.T) {
 	for gainRangeDB, step := range map[float64]float64{0: 0.25, 60: 0.01} { // a chirp is flat only at M points
 		s.Shifter.GainRangeDB = gainRangeDB
 		for sine := -1.0; sine < 1; sine += step {
-			if gain := s.Array.Gain(s.Shifter.Quantize(flattest(s)), testHz, math.Asin(sine)*180/math.Pi); math.Abs(gain-1) > 0.02 {
+			if gain := s.Array.Gain(s.Shifter.Quantize(phasedarray.Weights{}, flattest(s)), testHz, math.Asin(sine)*180/math.Pi); math.Abs(gain-1) > 0.02 {
 				t.Fatalf("%g dB of attenuation: gain %g at sine %g", gainRangeDB, gain, sine)
 			}
 		}
@@ -225,7 +229,9 @@ func TestAdaptiveLooksAtTheUnknownAndAwayFromTheLoud(t *testing.T) {
 	belief := solver.Belief{Cov: mat.NewSymDense(1, []float64{1}), Worth: []float64{1}, Views: map[string]solver.View{
 		s.Name: {Noise: 1, Mean: wave(21, 10), Jacobian: mat.NewDense(15, 1, wave(0, 0.01))},
 	}}
-	w := new(adaptive).choose(newDesign(belief, Request{Sensors: []solver.Sensor{s}, Samples: 256}, []int{0}), s, testHz)
+	var p adaptive
+	p.design.load(belief, Request{Sensors: []solver.Sensor{s}, Samples: 256}, []int{0})
+	w := p.choose(s, testHz)
 	// A beam steered at the unknown has its first side lobe, of gain 0.42, on the loud one.
 	if unknown, loud := s.Array.Gain(w, testHz, 0), s.Array.Gain(w, testHz, 21); unknown < 6 || loud > 0.1 {
 		t.Errorf("gain %g towards the unknown and %g towards the loud", unknown, loud)
@@ -235,15 +241,17 @@ func TestAdaptiveLooksAtTheUnknownAndAwayFromTheLoud(t *testing.T) {
 func TestGaugeForetellsTheFallInVariance(t *testing.T) {
 	l := newLoop(t, "adaptive", "paper", func(*scenario.Scenario) {})
 	l.run(8)
-	d, s := newDesign(l.Tracker.Belief(), l.Request, []int{0, 1}), l.Sensors[1]
+	var p adaptive
+	d, s := &p.design, l.Sensors[1]
+	d.load(l.Tracker.Belief(), l.Request, []int{0, 1})
 	g, start := d.gauge(s.Name), newCandidate(s, s.Array.Steer(testHz, 20))
-	beam := refine(g, s, start)
+	beam := p.refine(g, s, start)
 	if !floats.EqualApprox(beam.lags, beam.weights.AppendLags(nil), 1e-9) || g.value(beam.lags) <= g.value(start.lags) {
 		t.Errorf("refining gave lags %v for %v", beam.lags, beam.weights)
 	}
-	before := mat.Trace(d.cov)
+	before := mat.Trace(&d.cov)
 	d.observe(g, beam.lags)
-	if fall := before - mat.Trace(d.cov); math.Abs(fall/g.value(beam.lags)-1) > 1e-6 {
+	if fall := before - mat.Trace(&d.cov); math.Abs(fall/g.value(beam.lags)-1) > 1e-6 {
 		t.Errorf("the trace fell by %g, not %g", fall, g.value(beam.lags))
 	}
 }

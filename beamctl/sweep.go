@@ -9,19 +9,17 @@ import (
 
 // sweep cycles through 2M-1 beams evenly spaced in sine: as many as an array
 // has independent powers.
-type sweep struct{ turns memory[int] }
+type sweep struct {
+	fans  fans
+	turns memory[int]
+}
 
 func (p *sweep) Next(req Request) [][]phasedarray.Weights {
 	return plan(req, func(s solver.Sensor) phasedarray.Weights {
 		turn := p.turns.of(s.Name)
 		*turn++
-		return sweepBeam(s, req.FreqHz, *turn-1)
+		return p.fans.turn(s, req.FreqHz, *turn-1, 2*s.Array.Elements-1).weights
 	})
-}
-
-func sweepBeam(s solver.Sensor, freqHz float64, turn int) phasedarray.Weights {
-	n := 2*s.Array.Elements - 1
-	return fanBeam(s, freqHz, scatter(turn, n), n)
 }
 
 // fanBeam returns the i-th of n beams evenly spaced in sine.

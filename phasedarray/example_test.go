@@ -10,7 +10,8 @@ import (
 func Example() {
 	const freqHz = 2.44e9
 	array := phasedarray.ULA{Elements: 4, SpacingM: phasedarray.WavelengthM(freqHz) / 2}
-	beam := phasedarray.Shifter{PhaseBits: 4}.Quantize(array.Steer(freqHz, 20))
+	beam := array.Steer(freqHz, 20)
+	beam = phasedarray.Shifter{PhaseBits: 4}.Quantize(beam, beam)
 	fmt.Println(beam.PhasesDeg)
 	fmt.Printf("gain %.2f to the right, %.2f to the left\n", array.Gain(beam, freqHz, 20), array.Gain(beam, freqHz, -20))
 	// Output:

@@ -55,11 +55,11 @@ func TestLagsGiveTheGain(t *testing.T) {
 
 func TestQuantizeGivesTheNearestThatCanBeSet(t *testing.T) {
 	w := Weights{PhasesDeg: []float64{-1, 44, 46, 700}, GainsDB: []float64{5, 4.2, 0, OffDB}}
-	got := Shifter{PhaseBits: 2, GainRangeDB: 31.5, GainStepDB: 0.5}.Quantize(w)
+	got := Shifter{PhaseBits: 2, GainRangeDB: 31.5, GainStepDB: 0.5}.Quantize(Weights{}, w)
 	if !slices.Equal(got.PhasesDeg, []float64{0, 0, 90, 0}) || !slices.Equal(got.GainsDB, []float64{0, -1, -5, -31.5}) {
 		t.Errorf("got %v", got)
 	}
-	if got := (Shifter{}).Quantize(w); !slices.Equal(got.PhasesDeg, []float64{359, 44, 46, 340}) || got.GainsDB != nil {
+	if got := (Shifter{}).Quantize(Weights{}, w); !slices.Equal(got.PhasesDeg, []float64{359, 44, 46, 340}) || got.GainsDB != nil {
 		t.Errorf("phase-only: got %v", got)
 	}
 }

@@ -18,19 +18,23 @@ type Shifter struct {
 
 // Quantize returns the nearest weights that the hardware can set: phases in
 // [0, 360), and gains from 0 dB down, or none on phase-only hardware.
-func (s Shifter) Quantize(w Weights) Weights {
-	q := Weights{PhasesDeg: make([]float64, len(w.PhasesDeg))}
+// It uses the memory of dst, which may be w or the zero value.
+func (s Shifter) Quantize(dst, w Weights) Weights {
+	gains := len(w.GainsDB)
+	if s.GainRangeDB <= 0 {
+		gains = 0
+	}
+	q := dst.resized(len(w.PhasesDeg), gains)
 	for m, deg := range w.PhasesDeg {
 		if s.PhaseBits > 0 {
 			deg = roundTo(deg, math.Ldexp(360, -s.PhaseBits))
 		}
 		q.PhasesDeg[m] = wrap360(deg)
 	}
-	if s.GainRangeDB <= 0 || len(w.GainsDB) == 0 {
+	if gains == 0 {
 		return q
 	}
 	top := slices.Max(w.GainsDB)
-	q.GainsDB = make([]float64, len(w.GainsDB))
 	for m, db := range w.GainsDB {
 		db -= top
 		if s.GainStepDB > 0 {

@@ -5,7 +5,7 @@ import "gonum.org/v1/gonum/mat"
 // Belief is a Gaussian posterior over n unknowns, in the form that choosing a
 // beam needs. A beam with lags c (see phasedarray.Weights.AppendLags) reads on
 // average Noise + c·Mean, and its gradient in the unknowns is cᵀ·Jacobian.
-// The caller owns it. The zero value says that nothing is known.
+// The zero value says that nothing is known.
 type Belief struct {
 	Cov *mat.SymDense
 	// Worth weighs each unknown's variance: the best beam most shrinks Σ Worth[i]·Cov[i,i].

@@ -16,9 +16,14 @@ type fieldMethod struct {
 	last field.Outcome
 	// Without any array each step is a solve of its own, which the roster ties into tracks.
 	roster field.Roster
+	// Memory that one step, or belief, leaves for the next.
+	stepped Result
+	views   map[string]View
 }
 
-func newFieldMethod(c Config) *fieldMethod { return &fieldMethod{cfg: c, tracker: field.NewTracker()} }
+func newFieldMethod(c Config) *fieldMethod {
+	return &fieldMethod{cfg: c, tracker: field.NewTracker(), views: map[string]View{}}
+}
 
 func (c Config) fieldSettings() field.Settings {
 	return field.Settings{Box: c.box(nil), Exponent: c.Exponent, FalseAlarm: c.FalseAlarm}
@@ -32,13 +37,13 @@ func (m *fieldMethod) solve(sensors []*model.Sensor) Result {
 	if !anyDirectional(sensors) {
 		return locateByLevel(m.cfg, sensors)
 	}
-	return m.result(field.Solve(m.cfg.fieldSettings(), sensors), sensors)
+	return m.result(Result{}, field.Solve(m.cfg.fieldSettings(), sensors), sensors)
 }
 
 func (m *fieldMethod) step(sensors []*model.Sensor, timeS float64, heard []Result) Result {
 	if !anyDirectional(sensors) {
 		r := m.solve(sensors)
-		r.Emitters = emittersOf(m.roster.Follow(fixesOf(r.Emitters), timeS, m.cfg.box(sensors)))
+		r.Emitters = appendEmitters([]Emitter{}, m.roster.Follow(fixesOf(r.Emitters), timeS, m.cfg.box(sensors)))
 		return r
 	}
 	var lists [][]field.Fix
@@ -46,13 +51,19 @@ func (m *fieldMethod) step(sensors []*model.Sensor, timeS float64, heard []Resul
 		lists = append(lists, fixesOf(r.Emitters))
 	}
 	m.last = m.tracker.Step(m.cfg.fieldSettings(), sensors, timeS, lists, m.cfg.Alpha)
-	return m.result(m.last, sensors)
+	m.stepped = m.result(m.stepped, m.last, sensors)
+	return m.stepped
 }
 
-func (m *fieldMethod) result(out field.Outcome, sensors []*model.Sensor) Result {
+// result describes an outcome, in the memory of an old result if that has any.
+func (m *fieldMethod) result(old Result, out field.Outcome, sensors []*model.Sensor) Result {
+	if old.NoiseDB == nil {
+		old = Result{Emitters: []Emitter{}, NoiseDB: make(map[string]float64, len(sensors))}
+	}
+	clear(old.NoiseDB)
 	r := Result{
-		Emitters: emittersOf(out.Fixes), Exponent: out.Exponent, Area: areaOf(m.cfg.box(sensors)),
-		NoiseDB: make(map[string]float64, len(sensors)),
+		Emitters: appendEmitters(old.Emitters[:0], out.Fixes), NoiseDB: old.NoiseDB,
+		Exponent: out.Exponent, Area: areaOf(m.cfg.box(sensors)),
 	}
 	if m.cfg.Exponent != 0 {
 		r.Exponent = m.cfg.Exponent
@@ -86,22 +97,21 @@ func (m *fieldMethod) belief(sensors []*model.Sensor) Belief {
 	if b.Cov == nil {
 		return Belief{}
 	}
-	views := make(map[string]View, len(sensors))
+	clear(m.views)
 	for i, v := range b.Views {
 		if s := sensors[i]; s.Elements > 1 && s.Patterns == nil {
-			views[s.Name] = View{Noise: v.Floor, Mean: v.Mean, Jacobian: v.Jacobian, ModelError: v.Error}
+			m.views[s.Name] = View{Noise: v.Floor, Mean: v.Mean, Jacobian: v.Jacobian, ModelError: v.Error}
 		}
 	}
-	return Belief{Cov: b.Cov, Worth: b.Worth, Views: views}
+	return Belief{Cov: b.Cov, Worth: b.Worth, Views: m.views}
 }
 
-func emittersOf(fixes []field.Fix) []Emitter {
-	emitters := make([]Emitter, len(fixes))
-	for i, f := range fixes {
-		emitters[i] = Emitter{
+func appendEmitters(emitters []Emitter, fixes []field.Fix) []Emitter {
+	for _, f := range fixes {
+		emitters = append(emitters, Emitter{
 			ID: f.ID, XM: f.X, YM: f.Y, VXMps: f.VX, VYMps: f.VY,
 			PowerDB: f.LogPower / model.NepersPerDB, CovM2: f.Cov, Doubt: f.Doubt,
-		}
+		})
 	}
 	return emitters
 }

@@ -13,7 +13,8 @@ type method interface {
 	// solve treats the rows as one still moment, and keeps no state.
 	solve(sensors []*model.Sensor) Result
 	// step solves the window that ends at timeS, going on from the last step.
-	// heard holds the newest results of a peer's neighbours.
+	// heard holds the newest results of a peer's neighbours. The result's
+	// memory is valid until the next step.
 	step(sensors []*model.Sensor, timeS float64, heard []Result) Result
 	// belief returns the posterior after the last step.
 	belief(sensors []*model.Sensor) Belief

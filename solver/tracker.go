@@ -104,6 +104,13 @@ func (t *Tracker) Hear(neighbour string, r Result) {
 
 // Step solves the readings in the window and returns the emitters at a time.
 func (t *Tracker) Step(timeS float64) Result {
+	t.Advance(timeS)
+	return t.Result()
+}
+
+// Advance is Step for those who need no result, but only the belief or bearings.
+// With the field method, arrays and no peers, it allocates nothing on the steady path.
+func (t *Tracker) Advance(timeS float64) {
 	t.steps++
 	t.timeS = timeS
 	t.active = t.active[:0]
@@ -112,25 +119,37 @@ func (t *Tracker) Step(timeS float64) Result {
 			t.active = append(t.active, &w.model)
 		}
 	}
-	var heard []Result
-	maps.DeleteFunc(t.heard, func(_ string, h *hearsay) bool { return t.steps-h.step > t.cfg.Window })
-	for _, name := range slices.Sorted(maps.Keys(t.heard)) {
-		heard = append(heard, t.heard[name].advance(timeS))
-	}
+	heard := t.hearsay(timeS)
 	if len(t.active) == 0 {
 		t.last = Result{Reason: reasonNoReadings, Exponent: t.cfg.Exponent, Area: cmp.Or(t.cfg.Area, t.last.Area)}
-		return t.last
+		return
 	}
 	t.last = t.method.step(t.active, timeS, heard)
 	strongestFirst(t.last.Emitters)
-	return t.last
 }
 
-// Result returns what the last Step returned.
-func (t *Tracker) Result() Result { return t.last }
+// hearsay returns the neighbours' results that still hold, by name, carried on to a time.
+func (t *Tracker) hearsay(timeS float64) []Result {
+	maps.DeleteFunc(t.heard, func(_ string, h *hearsay) bool { return t.steps-h.step > t.cfg.Window })
+	if len(t.heard) == 0 {
+		return nil
+	}
+	heard := make([]Result, 0, len(t.heard))
+	for _, name := range slices.Sorted(maps.Keys(t.heard)) {
+		heard = append(heard, t.heard[name].advance(timeS))
+	}
+	return heard
+}
 
-// Belief returns the posterior after the last Step, with a view for each array
-// that took part in it.
+// Result returns the result of the last step. The caller owns it.
+func (t *Tracker) Result() Result {
+	r := t.last
+	r.Emitters, r.NoiseDB = slices.Clone(r.Emitters), maps.Clone(r.NoiseDB)
+	return r
+}
+
+// Belief returns the posterior after the last step, with a view for each array
+// that took part in it. Its memory is valid until the next call.
 func (t *Tracker) Belief() Belief {
 	if len(t.active) == 0 {
 		return Belief{}

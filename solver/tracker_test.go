@@ -48,6 +48,23 @@ func TestTracksKeepTheirIdsThroughLostAndLateReadings(t *testing.T) {
 	}
 }
 
+func TestAResultOutlivesLaterSteps(t *testing.T) {
+	s := walkingScene(1, 8, 2)
+	tracker := s.tracker(t)
+	var results []solver.Result
+	var printed []string
+	for slot := range 30 {
+		r := stepWith(t, tracker, slot, s.slot(slot))
+		results, printed = append(results, r), append(printed, fmt.Sprint(r))
+	}
+	wantFixes(t, results[29], s.truth(29), 1)
+	for slot, r := range results {
+		if fmt.Sprint(r) != printed[slot] {
+			t.Fatalf("the result of slot %d changed from %s to %v", slot, printed[slot], r)
+		}
+	}
+}
+
 func TestBirthAndDeath(t *testing.T) {
 	s := walkingScene(2, 10, 2)
 	s.onAir = func(emitter, slot int) bool { return emitter == 0 || slot >= 50 && slot < 100 }

@@ -17,6 +17,7 @@ import (
 	"github.com/beamscout/beamscout/internal/network"
 	"github.com/beamscout/beamscout/internal/scenario"
 	"github.com/beamscout/beamscout/internal/score"
+	"github.com/beamscout/beamscout/phasedarray"
 	"github.com/beamscout/beamscout/rss"
 	"github.com/beamscout/beamscout/solver"
 	"github.com/beamscout/beamscout/uplink"
@@ -148,7 +149,7 @@ func holdLoad(b *testing.B, sites int, args ...string) {
 func drawReading(c *uplink.Client, w *scenario.World, i int, s solver.Sensor, slot int, timeS float64) rss.Reading {
 	beam, steered := c.NextBeam(float64(w.Freq))
 	if !steered {
-		beam = s.Shifter.Quantize(s.Array.Steer(float64(w.Freq), float64(slot*7%15)*10-70))
+		beam = s.Shifter.Quantize(phasedarray.Weights{}, s.Array.Steer(float64(w.Freq), float64(slot*7%15)*10-70))
 	}
 	return rss.Reading{
 		Slot: int64(slot), TimeS: float64(time.Now().UnixMicro()) / 1e6, FreqHz: float64(w.Freq), Samples: w.Samples,

@@ -124,6 +124,13 @@ func (e *Estimator) Step(timeS float64) []Estimate {
 	return estimates
 }
 
+// Advance solves every frequency on this core, and makes no results.
+func (e *Estimator) Advance(timeS float64) {
+	for _, c := range e.channels {
+		c.tracker.Advance(timeS)
+	}
+}
+
 // Tracker returns the tracker of a frequency, or nil before its first reading.
 func (e *Estimator) Tracker(freqHz float64) *solver.Tracker {
 	if i, found := e.find(freqHz); found {

@@ -288,22 +288,31 @@ func TestTakesTheCentresBeamsAndElseItsOwn(t *testing.T) {
 	})
 }
 
-func TestASteeredSlotAllocatesNothing(t *testing.T) {
-	b := newBench(t, fmt.Sprintf("print = 'readings'\nstate = %q", t.TempDir()))
-	b.opts.Centre, b.view = &stubCentre{beam: phasedarray.Weights{PhasesDeg: make([]float64, 8)}}, view.New(view.Options{})
-	b.begin(t)
-	b.out.Grow(1 << 20)
-	now := time.Now()
-	slot := func() {
-		now = now.Add(time.Millisecond) // so that no chores fall due
-		if measured, err := b.step(t.Context(), now); !measured || err != nil {
-			t.Fatal(measured, err)
-		}
-	}
-	for range 100 {
-		slot()
-	}
-	if allocs := testing.AllocsPerRun(200, slot); allocs > 0 {
-		t.Errorf("%g allocations a slot", allocs)
+func TestASlotAllocatesNothing(t *testing.T) {
+	for name, centre := range map[string]Centre{
+		"steered": &stubCentre{beam: phasedarray.Weights{PhasesDeg: make([]float64, 8)}},
+		"alone":   nil,
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBench(t, fmt.Sprintf("print = 'readings'\nstate = %q", t.TempDir()))
+			b.opts.Centre, b.view = centre, view.New(view.Options{})
+			b.begin(t)
+			b.out.Grow(1 << 20)
+			now := time.Now()
+			plan := func() {
+				for range loneSlots {
+					now = now.Add(time.Millisecond) // so that no chores fall due
+					if measured, err := b.step(t.Context(), now); !measured || err != nil {
+						t.Fatal(measured, err)
+					}
+				}
+			}
+			for range 100 {
+				plan()
+			}
+			if allocs := testing.AllocsPerRun(100, plan); allocs > 0 {
+				t.Errorf("%g allocations in %d slots", allocs, loneSlots)
+			}
+		})
 	}
 }

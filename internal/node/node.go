@@ -63,6 +63,7 @@ type Node struct {
 	opts      Options
 	estimator *estimator.Estimator
 	policy    beamctl.Policy
+	request   beamctl.Request       // the last one, for its memory
 	plan      []phasedarray.Weights // its own beams, still to come
 	plans     int
 	solvedAt  time.Time
@@ -163,7 +164,7 @@ func (n *Node) freqHz(turn int64) float64 { return n.opts.FreqsHz[turn%int64(len
 func (n *Node) catchUp(now time.Time) {
 	if n.opts.Peers == nil && !n.solvedAt.Equal(now) {
 		n.solvedAt = now
-		n.estimator.Step(n.seconds(now))
+		n.estimator.Advance(n.seconds(now))
 	}
 }
 
@@ -175,9 +176,11 @@ func (n *Node) replan(now time.Time) {
 	n.catchUp(now)
 	hz := n.freqHz(int64(n.plans))
 	n.plans++
-	n.plan = n.policy.Next(beamctl.Request{
-		Sensors: []solver.Sensor{n.opts.Sensor}, FreqHz: hz, Samples: n.opts.Samples, Slots: slots, Tracker: n.estimator.Tracker(hz),
-	})[0]
+	req := &n.request
+	req.Sensors = append(req.Sensors[:0], n.opts.Sensor)
+	req.FreqHz, req.Samples, req.Slots, req.Tracker = hz, n.opts.Samples, slots, n.estimator.Tracker(hz)
+	req.Reuse = n.policy.Next(*req)
+	n.plan = req.Reuse[0]
 }
 
 // Move gives the node a new place or heading.

@@ -25,14 +25,23 @@ type View struct {
 	Jacobian     *mat.Dense
 }
 
-// Belief returns the posterior after the last step.
+// beliefMemory is what one Belief leaves for the next.
+type beliefMemory struct {
+	Belief
+	cov             mat.SymDense
+	leads           []lead
+	places, loudest []int
+	basis, slope    []float64
+}
+
+// Belief returns the posterior after the last step. Its memory is valid until the next call.
 func (t *Tracker) Belief() Belief {
-	st, c, leads := t.best, &t.posterior, t.leads()
+	st, c, leads, b := t.best, &t.posterior, t.leads(), &t.belief
 	if len(st.sources)+len(leads) == 0 {
 		return Belief{}
 	}
-	var places []int // of the unknowns in the posterior
-	var b Belief
+	places := b.places[:0] // of the unknowns in the posterior
+	b.Worth = b.Worth[:0]
 	for k := range st.sources {
 		// An error in metres is a standard deviation, which falls by Δvariance/2σ.
 		worth := 1 / c.position(k).major()
@@ -44,7 +53,9 @@ func (t *Tracker) Belief() Belief {
 			places, b.Worth = append(places, c.of(i, k)), append(b.Worth, 0)
 		}
 	}
-	b.Cov = mat.NewSymDense(len(places)+len(leads), nil)
+	b.places, b.Cov, b.Views = places, &b.cov, resize(b.Views, len(t.sensors))
+	b.Cov.Reset()
+	b.Cov.ReuseAsSym(len(places) + len(leads))
 	for a, row := range places {
 		for d := a; d < len(places); d++ {
 			b.Cov.SetSym(a, d, c.between(row, places[d]))
@@ -54,14 +65,14 @@ func (t *Tracker) Belief() Belief {
 		if links {
 			t.addOwnCovariance(b.Cov, i)
 		}
-		b.Views = append(b.Views, t.view(i, len(places)+len(leads), links))
+		t.view(&b.Views[i], i, len(places)+len(leads), links)
 	}
 	for j, l := range leads {
 		b.Cov.SetSym(len(places)+j, len(places)+j, leadVariance)
 		b.Worth = append(b.Worth, l.worthM/leadVariance)
 		b.Views[l.sensor].Jacobian.SetCol(len(places)+j, l.response)
 	}
-	return b
+	return b.Belief
 }
 
 // addOwnCovariance adds what a sensor's levels would keep if the shared unknowns were known.
@@ -78,10 +89,16 @@ func (t *Tracker) addOwnCovariance(cov *mat.SymDense, i int) {
 	}
 }
 
-func (t *Tracker) view(i, unknowns int, links bool) View {
+func (t *Tracker) view(v *View, i, unknowns int, links bool) {
 	s, st, b := &t.sensors[i], t.best, t.best.background(i)
-	v := View{Floor: b.noise + b.scatter, Mean: make([]float64, s.Terms()), Jacobian: mat.NewDense(s.Terms(), unknowns, nil)}
-	basis, slope := make([]float64, s.Terms()), make([]float64, s.Terms())
+	if v.Jacobian == nil {
+		v.Jacobian = new(mat.Dense)
+	}
+	v.Jacobian.Reset()
+	v.Jacobian.ReuseAs(s.Terms(), unknowns)
+	v.Floor, v.Mean = b.noise+b.scatter, zeroed(v.Mean, s.Terms())
+	basis, slope := zeroed(t.belief.basis, s.Terms()), zeroed(t.belief.slope, s.Terms())
+	t.belief.basis, t.belief.slope = basis, slope
 	for k := range st.sources {
 		e := &st.sources[k]
 		at, level := sightOf(e.x-s.X, e.y-s.Y), math.Exp(e.level[i])
@@ -98,5 +115,4 @@ func (t *Tracker) view(i, unknowns int, links bool) View {
 	}
 	_, variance, _ := b.expect(v.Mean[0], v.Mean[0]/2, 0)
 	v.Error = math.Sqrt(variance)
-	return v
 }

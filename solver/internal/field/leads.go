@@ -33,28 +33,29 @@ func (s *sensor) noisy(b background) bool {
 }
 
 func (t *Tracker) leads() []lead {
-	var leads []lead
+	b := &t.belief
+	b.leads, b.loudest = b.leads[:0], resize(b.loudest, len(t.sensors))
 	t.hear(t.best, math.Inf(-1))
-	places := t.scan(t.rays)
-	loudest := make([]int, len(t.sensors))
+	places, loudest := t.scan(t.rays), b.loudest
 	for _, place := range places[:min(len(places), mostLeads)] {
 		level := t.propose(place.x, place.y).level
 		for i := range loudest {
 			loudest[i] = i
 		}
-		slices.SortStableFunc(loudest, func(a, b int) int { return cmp.Compare(level[b], level[a]) })
+		slices.SortStableFunc(loudest, func(i, j int) int { return cmp.Compare(level[j], level[i]) })
 		for _, i := range loudest[:min(len(loudest), leadSensors)] {
 			s := &t.sensors[i]
 			if !s.noisy(t.best.background(i)) {
 				continue
 			}
-			l := lead{i, make([]float64, s.Terms()), leadWorth * t.diagonal() * min(place.gain/sureGain, 1)}
-			s.Basis(s.Angle(place.x, place.y)-t.best.receivers[i].heading, l.response, make([]float64, s.Terms()))
+			b.leads, b.slope = resize(b.leads, len(b.leads)+1), zeroed(b.slope, s.Terms())
+			l := &b.leads[len(b.leads)-1]
+			*l = lead{i, zeroed(l.response, s.Terms()), leadWorth * t.diagonal() * min(place.gain/sureGain, 1)}
+			s.Basis(s.Angle(place.x, place.y)-t.best.receivers[i].heading, l.response, b.slope)
 			for term := range l.response {
 				l.response[term] *= math.Exp(level[i])
 			}
-			leads = append(leads, l)
 		}
 	}
-	return leads
+	return b.leads
 }

@@ -22,6 +22,7 @@ type Tracker struct {
 	search
 	roster Roster
 	out    Outcome
+	belief beliefMemory
 	names  []string // of the sensors that the state describes
 	slotS  float64  // the usual time between a sensor's readings
 	slots  int      // how many of them the window spans
