@@ -20,9 +20,12 @@ func TestSimWritesJSONCSVAndAPlot(t *testing.T) {
 		Policy string   `json:"policy"`
 		Error  *float64 `json:"normalized_error"`
 		OSPAM  *float64 `json:"ospa_m"`
+		Excess struct {
+			Error float64 `json:"normalized_error"`
+		} `json:"excess"`
 	}
 	err := json.Unmarshal([]byte(lines[19]), &last)
-	if err != nil || last.Policy != "adaptive" || last.Error == nil || *last.Error > 0.05 || last.OSPAM == nil {
+	if err != nil || last.Policy != "adaptive" || last.Error == nil || *last.Error > 0.05 || last.OSPAM == nil || last.Excess.Error > -0.5 {
 		t.Errorf("the last line is %s (%v)", lines[19], err)
 	}
 	if text, err := os.ReadFile(table); err != nil || strings.Count(string(text), "\n") != 21 {

@@ -33,10 +33,26 @@ type Report struct {
 	// NoticeSlots has, for each emitter that came on the air during a run, the
 	// slots until its first fix; least first, and +Inf if it never had one.
 	NoticeSlots []float64
+
+	last []marks // of each run
 }
 
 // Last returns the scores of the last slot.
 func (r Report) Last() Scores { return r.Slots[len(r.Slots)-1] }
+
+// Excess returns the last slot's scores less those of another policy on the
+// same layouts. It is taken run by run, so that what the layouts differ by
+// cancels, and its intervals are narrower than the two policies' own.
+func (r Report) Excess(base Report) Scores {
+	differences := make([]record, len(r.last))
+	for i, m := range r.last {
+		for mark := range m {
+			m[mark] -= base.last[i][mark]
+		}
+		differences[i].slots = []marks{m}
+	}
+	return over(differences, 0, 1, t95(len(differences)))
+}
 
 // Notice returns the slots within which a share of the new emitters had a fix,
 // if that many ever did.
@@ -53,21 +69,27 @@ func (r Report) Notice(share float64) (slots int, ok bool) {
 
 func summarise(e Experiment, runs []record) Report {
 	report := Report{Policy: cmp.Or(e.Network.Policy, beamctl.Names()[0]), Runs: len(runs)}
-	t95 := 0.0
-	if len(runs) > 1 {
-		t95 = distuv.StudentsT{Sigma: 1, Nu: float64(len(runs) - 1)}.Quantile(0.975)
-	}
+	t95 := t95(len(runs))
 	for slot := range e.Slots {
 		report.Slots = append(report.Slots, over(runs, slot, slot+1, t95))
 	}
 	report.Settled = over(runs, e.Slots/2, e.Slots, t95)
 	for _, r := range runs {
+		report.last = append(report.last, r.slots[e.Slots-1])
 		for _, a := range r.arrivals {
 			report.NoticeSlots = append(report.NoticeSlots, cmp.Or(float64(a.took), math.Inf(1)))
 		}
 	}
 	slices.Sort(report.NoticeSlots)
 	return report
+}
+
+// t95 returns how many standard errors make half a 95% interval.
+func t95(runs int) float64 {
+	if runs < 2 {
+		return 0
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: float64(runs - 1)}.Quantile(0.975)
 }
 
 // over averages each run over some slots first, as only runs are independent.

@@ -65,6 +65,29 @@ func TestAdaptiveBeatsEveryBaselineWhenTimeIsScarce(t *testing.T) {
 	}
 }
 
+func TestExcessCancelsWhatLayoutsDifferBy(t *testing.T) {
+	report := func(ospas ...float64) Report {
+		runs := make([]record, len(ospas))
+		for i, ospa := range ospas {
+			runs[i].slots = []marks{{}, {0, ospa}}
+		}
+		return summarise(Experiment{Slots: 2}, runs)
+	}
+	// The differences 1, 2, 3 have a standard error of 1/√3, and t is 4.303.
+	got := report(11, 102, 1003).Excess(report(10, 100, 1000)).OSPAM
+	if got.Mean != 2 || math.Abs(got.CI95-2.484) > 1e-3 {
+		t.Errorf("got %+v, want 2 ± 2.484", got)
+	}
+}
+
+func TestAdaptiveBeatsASweepOnFaintWalkers(t *testing.T) {
+	testenv.Slow(t)
+	of := func(policy string) Report { return run(t, scarce(t, "walkers", policy, 0, 60, 40)) }
+	if excess := of("sweep").Excess(of("adaptive")).OSPAM; excess.Mean <= excess.CI95 {
+		t.Errorf("a sweep's OSPA is higher by only %+v", excess)
+	}
+}
+
 func TestAdaptiveNoticesANewWalker(t *testing.T) {
 	testenv.Slow(t)
 	e := scarce(t, "walkers", "adaptive", 10, 50, 60)

@@ -41,6 +41,7 @@ type lineJSON struct {
 	scoresJSON
 	// Only a policy's last line has these.
 	Settled  *scoresJSON `json:"settled,omitempty"`
+	Excess   *scoresJSON `json:"excess,omitempty"`
 	Arrivals int         `json:"arrivals,omitempty"`
 	Notice50 int         `json:"notice_slots_p50,omitempty"`
 	Notice90 int         `json:"notice_slots_p90,omitempty"`
@@ -49,13 +50,16 @@ type lineJSON struct {
 // WriteJSON writes one object a line, for each slot of each report.
 func WriteJSON(w io.Writer, reports []Report) error {
 	out := json.NewEncoder(w)
-	for _, r := range reports {
+	for i, r := range reports {
 		for slot, scores := range r.Slots {
 			line := lineJSON{Version: formatVersion, Policy: r.Policy, Runs: r.Runs, Slot: slot, scoresJSON: scores.json()}
 			if slot == len(r.Slots)-1 {
 				line.Settled, line.Arrivals = new(r.Settled.json()), len(r.NoticeSlots)
 				line.Notice50, _ = r.Notice(0.5)
 				line.Notice90, _ = r.Notice(0.9)
+				if i > 0 {
+					line.Excess = new(r.Excess(reports[0]).json())
+				}
 			}
 			if err := out.Encode(line); err != nil {
 				return err
@@ -89,7 +93,7 @@ func WriteCSV(w io.Writer, reports []Report) error {
 // emitters on a grid, where it means something.
 func WriteTable(w io.Writer, reports []Report, onGrid bool) error {
 	out := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
-	section := func(title string, of func(Report) Scores) {
+	section := func(title string, reports []Report, of func(Report) Scores) {
 		fmt.Fprintf(out, "%s\npolicy\t", title)
 		if onGrid {
 			fmt.Fprint(out, "normalized error\t")
@@ -109,8 +113,11 @@ func WriteTable(w io.Writer, reports []Report, onGrid bool) error {
 	if first.Runs == 1 {
 		title = fmt.Sprintf("After %d slots (one run)", len(first.Slots))
 	}
-	section(title, Report.Last)
-	section("\nOver the second half of the slots", func(r Report) Scores { return r.Settled })
+	section(title, reports, Report.Last)
+	if len(reports) > 1 {
+		section("\nThe same less "+first.Policy+"'s, run by run", reports[1:], func(r Report) Scores { return r.Excess(first) })
+	}
+	section("\nOver the second half of the slots", reports, func(r Report) Scores { return r.Settled })
 	if len(first.NoticeSlots) > 0 {
 		fmt.Fprintf(out, "\nSlots to the first fix of %d new emitters\npolicy\thalf of them\t9 in 10\n", len(first.NoticeSlots))
 		for _, r := range reports {
