@@ -141,7 +141,9 @@ func (a *Archive) serveCopy(dir string) (*nats.Conn, error) {
 		return nil, err
 	}
 	a.closers = append(a.closers, server.Shutdown)
-	return nats.Connect("", nats.InProcessServer(server), nats.Timeout(patience))
+	// A read notices dropped messages and asks again, so the library need not print them.
+	quiet := nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})
+	return nats.Connect("", nats.InProcessServer(server), nats.Timeout(patience), quiet)
 }
 
 // Close frees what Open took.
