@@ -44,6 +44,7 @@ type simChanges struct {
 	Window   *int            `placeholder:"B" help:"Slots that the solver sees."`
 	Method   *solver.Method  `placeholder:"M" help:"field or grid."`
 	Alpha    *float64        `placeholder:"A" help:"Weight of the peers' consensus."`
+	Sensors  *int            `placeholder:"N" help:"Sensors at random places."`
 	Elements *int            `placeholder:"M" help:"Elements in an array."`
 	Bits     *int            `placeholder:"N" help:"Bits of a phase shifter; 0 is continuous."`
 	Duty     *float64        `placeholder:"SHARE" help:"Share of the time that each emitter sends, above 0 and up to 1."`
@@ -123,6 +124,7 @@ func (c simChanges) apply(sc *scenario.Scenario) error {
 	override(&sc.Solver.Window, c.Window)
 	override(&sc.Solver.Method, c.Method)
 	override(&sc.Solver.Alpha, c.Alpha)
+	override(&sc.Sensors.Count, c.Sensors)
 	override(&sc.Sensors.Elements, c.Elements)
 	override(&sc.Sensors.ShifterBits, c.Bits)
 	if c.SNR != nil {

@@ -57,6 +57,7 @@ func TestSimRefusesWrongUsage(t *testing.T) {
 		"--policy best":  "adaptive",
 		"--duty 0.5":     "--burst",
 		"--neighbours 3": "even",
+		"--sensors 0":    "sensor",
 		"--runs 9999999": "limit",
 	} {
 		got := beamscout(t, "", append([]string{"sim", "paper"}, strings.Fields(flags)...)...)

@@ -97,6 +97,20 @@ func TestAdaptiveNoticesANewWalker(t *testing.T) {
 	}
 }
 
+// Without restarts of the search, ghosts that last make this 1.9 m.
+func TestFourSensorsAreNotHeldByGhosts(t *testing.T) {
+	testenv.Slow(t)
+	sc, err := scenario.Load("walkers")
+	if err != nil {
+		t.Fatal(err)
+	}
+	sc.Sensors.Count = 4
+	e := Experiment{Scenario: sc, Network: network.Options{Power: network.Drawn}, Runs: 60, Slots: 80, CutoffM: score.CutoffM}
+	if got := run(t, e).Settled.OSPAM; got.Mean > 1.3 {
+		t.Errorf("OSPA %+v", got)
+	}
+}
+
 func TestAdaptiveDoesNotChaseEchoes(t *testing.T) {
 	testenv.Slow(t)
 	e := scarce(t, "echoes", "adaptive", 0, 30, 50)

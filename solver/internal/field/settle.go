@@ -7,11 +7,20 @@ import (
 )
 
 // settle searches until no move pays. Single moves stick where two ghosts stand
-// in for two or three emitters whose bearings cross, so it then rebuilds the
-// surroundings of each source in turn.
+// in for two or three emitters whose bearings cross, so it then restarts from
+// other places, and rebuilds the surroundings of each source in turn.
 func (s *search) settle() {
 	const rounds = 4
 	s.climb()
+	for turn := 0; turn < restartPlaces && len(s.best.sources) > 0 && !s.lone(); turn++ {
+		changed, confirmed := s.restart(turn)
+		if changed {
+			s.climb()
+		}
+		if confirmed && turn > 0 {
+			break
+		}
+	}
 	for range rounds {
 		changed := false
 		for _, e := range slices.Clone(s.best.sources) {

@@ -48,8 +48,11 @@ type state struct {
 }
 
 // empty returns the explanation without emitters.
-func (p *problem) empty() *state {
-	st := &state{receivers: make([]receiver, len(p.sensors)), jitter: math.Log(usualJitter), power: p.usualPower}
+func (p *problem) empty() *state { return new(state).clear(p) }
+
+// clear makes st the explanation without emitters, reusing its memory.
+func (st *state) clear(p *problem) *state {
+	*st = state{sources: st.sources[:0], receivers: resize(st.receivers, len(p.sensors)), jitter: math.Log(usualJitter), power: p.usualPower}
 	st.exponent, _ = p.exponentPrior()
 	for i := range p.sensors {
 		st.receivers[i] = p.sensors[i].unexplained()

@@ -14,6 +14,8 @@ const (
 	// so many steps. Otherwise it looks for a new source, and challenges an old
 	// one, at these intervals.
 	alertSteps, growEvery, challengeEvery = 8, 2, 6
+	// With so much trust, routine challenges and reviews come half as often.
+	trusted = 3
 )
 
 // Tracker fits sources of constant velocity to a sliding window of readings.
@@ -27,7 +29,9 @@ type Tracker struct {
 	slotS  float64  // the usual time between a sensor's readings
 	slots  int      // how many of them the window spans
 	// Counts of steps, of those still on alert, and of each kind of move.
-	steps, alert, grows, challenges, rumours int
+	steps, alert, grows, challenges, rumours, reviews int
+	unreviewed                                        int // steps since the last review
+	trust                                             int // the reviews that found the same list, less those that did not
 }
 
 // NewTracker returns a tracker with nothing on the air.
@@ -78,7 +82,7 @@ func (t *Tracker) paused(id int) bool {
 func (t *Tracker) move(heard [][]Fix) {
 	t.steps++
 	changed := t.followRumour(heard)
-	if n := len(t.best.sources); n > 0 && (t.alert > 0 || t.steps%challengeEvery == 1) {
+	if n := len(t.best.sources); n > 0 && (t.alert > 0 || t.steps%(challengeEvery<<min(t.trust/trusted, 1)) == 1) {
 		k := slices.IndexFunc(t.best.sources, func(e source) bool { return e.untested })
 		if k < 0 {
 			t.challenges++
@@ -90,9 +94,31 @@ func (t *Tracker) move(heard [][]Fix) {
 	if t.alert > 0 || t.steps%growEvery == 0 {
 		changed = t.lookForNew() || changed
 	}
+	changed = t.review() || changed
 	if t.alert = max(t.alert-1, 0); changed {
 		t.alert = alertSteps
 	}
+}
+
+// review restarts the search, at intervals that spread its cost to about one
+// new source a step. They double while restarts keep confirming the list.
+func (t *Tracker) review() bool {
+	const mostTrust = 4 * trusted
+	n := len(t.best.sources)
+	if t.unreviewed++; n == 0 || t.lone() || t.unreviewed < max(2*(n+1), 8)<<(t.trust/trusted) {
+		return false
+	}
+	changed, confirmed := t.restart(t.reviews)
+	t.reviews, t.unreviewed = t.reviews+1, 0
+	switch {
+	case changed:
+		t.trust = 0
+	case confirmed:
+		t.trust = min(t.trust+1, mostTrust)
+	default:
+		t.trust = max(t.trust-1, 0)
+	}
+	return changed
 }
 
 // lookForNew tries to add sources. One that has just come on shows only in the
