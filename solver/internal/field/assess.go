@@ -13,9 +13,6 @@ const hiddenEchoes = 9
 // a Student-t is (ν+1)/(ν+3) of the curvature that the fit uses.
 func (p *problem) assess(st *state, c *posterior) {
 	w, predictions := &p.work, p.predict(st)
-	p.evaluate(st, &w.here)
-	w.factor.factor(&w.here.normal, 0)
-	c.dispersion = p.dispersion(st)
 	w.weights = w.weights[:0]
 	for i := range p.sensors {
 		s, b := &p.sensors[i], st.background(i)
@@ -27,13 +24,18 @@ func (p *problem) assess(st *state, c *posterior) {
 			s.weight[j] = (tailDegrees + 1) / (tailDegrees + 3) * variance / (variance + (repeats-1)*scattered)
 		}
 	}
-	p.evaluate(st, &w.here)
-	w.factor.factor(&w.here.normal, 0)
+	p.revisit(st)
 	p.describe(st, c)
 	kept := w.weights
 	for i := range p.sensors {
 		kept = kept[copy(p.sensors[i].weight, kept):]
 	}
+}
+
+// revisit puts the curvature of a fitted state back into the workspace.
+func (p *problem) revisit(st *state) {
+	p.evaluate(st, &p.work.here)
+	p.work.factor.factor(&p.work.here.normal, 0)
 }
 
 // turn is what one sensor's readings say of turning one source about it: the
@@ -43,7 +45,8 @@ type turn struct{ dx, dy, gradient, curvature float64 }
 // dispersion compares how far each link's bearing would move, were it free,
 // with how far the errors say that it should. Echoes close to the direct path
 // bend bearings without spoiling the fit, and only this shows them. It returns
-// χ² over its degrees of freedom, with a few more of them that say 1.
+// χ² over its degrees of freedom, with a few more of them that say 1. The
+// workspace must hold the curvature of st, as it does straight after its fit.
 func (p *problem) dispersion(st *state) float64 {
 	const usual, least, tellingRad = 4, 0.5, 0.015
 	w, l := &p.work, p.layout(st)

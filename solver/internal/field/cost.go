@@ -98,17 +98,21 @@ func (p *problem) addReadings(st *state, i int, f *prediction, ev *evaluation) {
 		jitterCurve += fisher * square(b.jitter)
 	}
 	ev.add(i, l.heading(), floats.Dot(f.coherentTurn, coherentPull), 0)
-	whole := floats.Dot(f.coherent, coherentPull)
+	unknowns, whole := l.own()+l.sources*l.motion, floats.Dot(f.coherent, coherentPull)
+	p.work.dots = zeroed(p.work.dots, 2*unknowns)
+	pulls, coherentPulls := p.work.dots[:unknowns], p.work.dots[unknowns:]
+	addDots(pulls, pull, f.slopes)
+	addDots(coherentPulls, coherentPull, f.slopes)
 	for k, share := range f.share {
-		ev.add(i, k, share*(2*floats.Dot(f.slopeOf(k), coherentPull)-whole), 0)
+		ev.add(i, k, share*(2*coherentPulls[k]-whole), 0)
 		for a := l.own() + l.x(k); a < l.own()+l.x(k+1); a++ {
-			ev.add(i, a, share*floats.Dot(f.slopeOf(a), coherentPull), 0)
+			ev.add(i, a, share*coherentPulls[a], 0)
 		}
 	}
 	p.work.scaled = resize(p.work.scaled, len(f.slopes))
-	unknowns, scaled := l.own()+l.sources*l.motion, p.work.scaled
+	scaled := p.work.scaled
 	for a := range unknowns {
-		ev.add(i, a, floats.Dot(f.slopeOf(a), pull), 0)
+		ev.add(i, a, pulls[a], 0)
 		floats.MulTo(scaled[a*f.rows:][:f.rows], f.slopeOf(a), scale)
 	}
 	for a := range unknowns {

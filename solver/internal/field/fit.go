@@ -12,7 +12,7 @@ type effort struct {
 // workspace is the memory that fits and scans reuse.
 type workspace struct {
 	predictor                 predictor
-	scaled                    []float64
+	scaled, dots              []float64
 	scale, pull, coherentPull []float64
 	weights                   []float64
 	here, there               evaluation

@@ -6,9 +6,9 @@ import "math"
 // At that length a call into BLAS costs as much as the work, and on arm64 gonum
 // has no assembly to make up for it.
 
-// addDots adds to out[b] the dot product of x with row b of rows. Taking four
-// rows at a time loads x once, and keeps four sums in flight.
-func addDots(out, x, rows []float64) {
+// addDotsPlain is addDots in Go. Taking four rows at a time loads x once, and
+// keeps four sums in flight.
+func addDotsPlain(out, x, rows []float64) {
 	n, b := len(x), 0
 	for ; b+4 <= len(out); b += 4 {
 		r0, r1, r2, r3 := rows[b*n:][:n], rows[(b+1)*n:][:n], rows[(b+2)*n:][:n], rows[(b+3)*n:][:n]

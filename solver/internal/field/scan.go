@@ -10,12 +10,12 @@ import (
 // single sensors hear most that is unexplained, and asks all the others about
 // each point. Having no grid, it turns with the site and suits any size of one.
 type scanner struct {
-	spectra []spectrum
-	system  triangle
-	columns []float64
-	rays    []ray
-	links   []link
-	found   []candidate
+	spectra                     []spectrum
+	system                      triangle
+	columns, unfolded, products []float64
+	rays                        []ray
+	links                       []link
+	found                       []candidate
 	// seeds are places where an emitter has been, which start ahead by their gain.
 	seeds    []candidate
 	proposal source

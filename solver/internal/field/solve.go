@@ -23,13 +23,15 @@ func Solve(settings Settings, sensors []*model.Sensor) Outcome {
 	s.fit(s.best, s.effort)
 	s.settle()
 	var out Outcome
-	s.report(&out)
+	s.revisit(s.best)
+	s.report(&out, s.dispersion(s.best))
 	return out
 }
 
 // report fills out from the best state, reusing its memory.
-func (s *search) report(out *Outcome) {
+func (s *search) report(out *Outcome, dispersion float64) {
 	st := s.best
+	s.posterior.dispersion = dispersion
 	s.assess(st, &s.posterior)
 	*out = Outcome{Fixes: out.Fixes[:0], Directions: out.Directions[:0], LogNoise: out.LogNoise[:0], Exponent: st.exponent}
 	for _, r := range st.receivers {

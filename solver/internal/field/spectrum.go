@@ -81,15 +81,12 @@ func (p *problem) listen(st *state, i int, f *prediction, sinceS float64, sp *sp
 	squares := max(sc.system.row(known + terms)[0], 0) + 2
 	rows := s.rows*(1-st.receivers[i].spent) + 2
 	sp.tabulate(s)
+	sc.unfold(known, terms)
 	for b := range sp.hints {
 		basis := sp.bases[b*terms:][:terms]
-		curve, pull := 0.0, 0.0
-		for t, v := range basis {
-			row := sc.system.row(known + t)
-			curve += v * (2*floats.Dot(row[:terms-t], basis[t:]) - row[0]*v)
-			pull += v * row[terms-t]
-		}
-		curve = max(curve, 0) + 1/square(s.mean)
+		sc.products = zeroed(sc.products, terms+1)
+		addDots(sc.products, basis, sc.unfolded)
+		curve, pull := max(floats.Dot(sc.products[:terms], basis), 0)+1/square(s.mean), sc.products[terms]
 		noticed := math.Sqrt(squares / (rows * curve))
 		z := pull / curve / noticed
 		h := hint{gain: math.Inf(-1), ceiling: math.Log(noticed / (1 + max(-z, 0)))}
@@ -98,6 +95,19 @@ func (p *problem) listen(st *state, i int, f *prediction, sinceS float64, sp *sp
 			h.gain = -rows/2*math.Log(max(1-z*z/rows, 1e-3)) - math.Log(max(p.shadowing*z, 1))
 		}
 		sp.hints[b] = h
+	}
+}
+
+// unfold writes out the beam terms' block of the reduced system in full, with the
+// residual's column as a last row, so that a direction takes one product.
+func (sc *scanner) unfold(known, terms int) {
+	sc.unfolded = resize(sc.unfolded, (terms+1)*terms)
+	for t := range terms {
+		for off, v := range sc.system.row(known + t) {
+			if sc.unfolded[(t+off)*terms+t] = v; t+off < terms {
+				sc.unfolded[t*terms+t+off] = v
+			}
+		}
 	}
 }
 

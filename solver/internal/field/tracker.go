@@ -58,8 +58,12 @@ func (t *Tracker) Step(settings Settings, sensors []*model.Sensor, nowS float64,
 		t.best = t.empty()
 		t.fit(t.best, t.effort)
 	}
-	t.move(heard)
-	t.report(&t.out)
+	dispersion := t.dispersion(t.best)
+	if t.move(heard) {
+		t.revisit(t.best)
+		dispersion = t.dispersion(t.best)
+	}
+	t.report(&t.out, dispersion)
 	t.learn(t.best, &t.posterior, 1/float64(t.slots))
 	t.remember()
 
@@ -78,8 +82,8 @@ func (t *Tracker) paused(id int) bool {
 	return slices.ContainsFunc(t.best.sources, func(e source) bool { return e.id == id && e.silent(t.nowS) })
 }
 
-// move spends this step's share of the search.
-func (t *Tracker) move(heard [][]Fix) {
+// move spends this step's share of the search, and reports whether the list changed.
+func (t *Tracker) move(heard [][]Fix) bool {
 	t.steps++
 	changed := t.followRumour(heard)
 	if n := len(t.best.sources); n > 0 && (t.alert > 0 || t.steps%(challengeEvery<<min(t.trust/trusted, 1)) == 1) {
@@ -98,14 +102,15 @@ func (t *Tracker) move(heard [][]Fix) {
 	if t.alert = max(t.alert-1, 0); changed {
 		t.alert = alertSteps
 	}
+	return changed
 }
 
-// review restarts the search, at intervals that spread its cost to about one
-// new source a step. They double while restarts keep confirming the list.
+// review restarts the search, at intervals that grow with its cost, and with
+// the sensors, among which ghosts are rarer. They double while restarts keep confirming the list.
 func (t *Tracker) review() bool {
 	const mostTrust = 4 * trusted
 	n := len(t.best.sources)
-	if t.unreviewed++; n == 0 || t.lone() || t.unreviewed < max(2*(n+1), 8)<<(t.trust/trusted) {
+	if t.unreviewed++; n == 0 || t.lone() || t.unreviewed < 2*max(n+1, len(t.sensors), 4)<<(t.trust/trusted) {
 		return false
 	}
 	changed, confirmed := t.restart(t.reviews)
