@@ -88,8 +88,9 @@ func (p *adaptive) choose(s solver.Sensor, freqHz float64) phasedarray.Weights {
 // shifter can make, while that pays. This splits a beam among emitters, and puts nulls
 // on the loud ones whose fluctuation would drown the rest.
 func (p *adaptive) refine(g *gauge, s solver.Sensor, start candidate) candidate {
-	phases, taps := append(p.refined.weights.PhasesDeg[:0], start.weights.PhasesDeg...), append(p.refined.taps[:0], start.taps...)
-	lags, trial := append(p.refined.lags[:0], start.lags...), resize(p.trial, len(start.lags))
+	p.refined.set(start)
+	phases, taps := p.refined.weights.PhasesDeg, p.refined.taps
+	lags, trial := p.refined.lags, resize(p.trial, len(start.lags))
 	most := g.value(lags)
 	for _, stepDeg := range [...]float64{90, 45, 22.5, 45, 22.5, 22.5, 11.25, 11.25} {
 		if s.Shifter.PhaseBits > 0 {
@@ -108,7 +109,7 @@ func (p *adaptive) refine(g *gauge, s solver.Sensor, start candidate) candidate 
 			}
 		}
 	}
-	p.refined, p.trial = candidate{weights: phasedarray.Weights{PhasesDeg: phases}, taps: taps, lags: lags}, trial
+	p.refined.lags, p.trial = lags, trial
 	return p.refined
 }
 

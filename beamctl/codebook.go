@@ -21,6 +21,13 @@ func newCandidate(s solver.Sensor, w phasedarray.Weights) candidate {
 	return c
 }
 
+// set makes c a copy of a phase-only beam, reusing its memory.
+func (c *candidate) set(from candidate) {
+	c.weights.PhasesDeg = append(c.weights.PhasesDeg[:0], from.weights.PhasesDeg...)
+	c.taps = append(c.taps[:0], from.taps...)
+	c.lags = append(c.lags[:0], from.lags...)
+}
+
 type fanKey struct {
 	array   phasedarray.ULA
 	shifter phasedarray.Shifter
