@@ -107,6 +107,9 @@ func TestBeamsAreRealisableAndRepeatable(t *testing.T) {
 				return l.run(5)
 			}
 			beams := run(false)
+			if !reflect.DeepEqual(beams, run(false)) {
+				t.Errorf("%s on %+v: the same seed gave other beams", name, h)
+			}
 			if fmt.Sprint(beams) != fmt.Sprint(run(true)) {
 				t.Errorf("%s on %+v: the same seed gave other beams in reused memory", name, h)
 			}
