@@ -51,7 +51,7 @@ func (r Report) Excess(base Report) Scores {
 		}
 		differences[i].slots = []marks{m}
 	}
-	return over(differences, 0, 1, t95(len(differences)))
+	return over(differences, 0, 1)
 }
 
 // Notice returns the slots within which a share of the new emitters had a fix,
@@ -69,11 +69,10 @@ func (r Report) Notice(share float64) (slots int, ok bool) {
 
 func summarise(e Experiment, runs []record) Report {
 	report := Report{Policy: cmp.Or(e.Network.Policy, beamctl.Names()[0]), Runs: len(runs)}
-	t95 := t95(len(runs))
 	for slot := range e.Slots {
-		report.Slots = append(report.Slots, over(runs, slot, slot+1, t95))
+		report.Slots = append(report.Slots, over(runs, slot, slot+1))
 	}
-	report.Settled = over(runs, e.Slots/2, e.Slots, t95)
+	report.Settled = over(runs, e.Slots/2, e.Slots)
 	for _, r := range runs {
 		report.last = append(report.last, r.slots[e.Slots-1])
 		for _, a := range r.arrivals {
@@ -84,16 +83,12 @@ func summarise(e Experiment, runs []record) Report {
 	return report
 }
 
-// t95 returns how many standard errors make half a 95% interval.
-func t95(runs int) float64 {
-	if runs < 2 {
-		return 0
-	}
-	return distuv.StudentsT{Sigma: 1, Nu: float64(runs - 1)}.Quantile(0.975)
-}
-
 // over averages each run over some slots first, as only runs are independent.
-func over(runs []record, from, to int, t95 float64) Scores {
+func over(runs []record, from, to int) Scores {
+	t95 := 0.0
+	if len(runs) > 1 {
+		t95 = distuv.StudentsT{Sigma: 1, Nu: float64(len(runs) - 1)}.Quantile(0.975)
+	}
 	values := make([]float64, len(runs))
 	estimate := func(mark int) Estimate {
 		for i, r := range runs {
